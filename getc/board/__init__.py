@@ -1,0 +1,1 @@
+"""The GETC logic board and what is plugged into it."""

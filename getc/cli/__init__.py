@@ -1,0 +1,1 @@
+"""The getc command: one thin module per subcommand."""

@@ -1,0 +1,1 @@
+"""Errors, units, image files and atomic writes."""
