@@ -30,7 +30,7 @@ OPERAND_BYTES = {
     "addr16": 2,
 }
 
-# First opcode: (instruction, machine cycles). @Ri stands for two opcodes, Rn for eight, addr11 for one a page.
+# By first opcode: instruction and machine cycles. @Ri stands for two opcodes, Rn and addr11 for eight.
 _FORMS = {
     0x00: ("NOP", 1),
     0x01: ("AJMP addr11", 2),
