@@ -1,0 +1,200 @@
+"""DIP switches S1 to S3: LBI-31858, "Switch Settings".
+
+The manual says which positions set the frequency, but not how. That a code counts 12.5 kHz steps up from
+850 MHz, with S1-1 least significant, is our assumption.
+"""
+
+import numbers
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from getc.common.errors import InvalidValue
+from getc.common.text import quoted, unknown_name
+from getc.common.units import Quantity, format_mhz, parse_frequency_hz
+
+DEFAULT_FREQUENCY = "851.0125"
+DEFAULT_CHANNEL = 1
+
+LOWEST_HZ = 850_000_000
+HIGHEST_HZ = 870_000_000
+STEP_HZ = 12_500
+HIGHEST_FREQUENCY_CODE = (HIGHEST_HZ - LOWEST_HZ) // STEP_HZ
+
+SITE_CHANNELS = range(1, 21)
+DOWNLINK_CHANNEL = 26
+TEST_MODE_CHANNEL = 31
+
+NAMES = ("S1", "S2", "S3")
+POSITIONS = tuple(f"{switch}-{number}" for switch in NAMES for number in range(1, 9))
+
+# Least significant first. The positions that are left have no effect.
+FREQUENCY_POSITIONS = ("S1-1", "S1-2", "S1-3", "S1-4", "S1-5", "S1-6", "S1-7", "S2-1", "S2-2", "S2-3", "S2-4")
+CHANNEL_POSITIONS = ("S3-1", "S3-2", "S3-3", "S3-4", "S3-5")
+INVERT_POSITION = "S2-8"
+FAILSOFT_POSITION = "S3-8"
+
+_EXAMPLE = "'10001010 00000001 10000000'"
+
+
+@dataclass(frozen=True)
+class Switches:
+    """Each switch as the CPU reads it: position 1 in bit 0, open (off) as 1 and closed (on) as 0."""
+
+    s1: int
+    s2: int
+    s3: int
+
+    def __post_init__(self) -> None:
+        for name in NAMES:
+            field = name.lower()
+            object.__setattr__(self, field, _whole_number(name, getattr(self, field), 255))
+
+    @classmethod
+    def for_channel(
+        cls,
+        frequency: Quantity = DEFAULT_FREQUENCY,
+        channel: int = DEFAULT_CHANNEL,
+        *,
+        invert: bool = True,
+        failsoft: bool = False,
+    ) -> Self:
+        """The setting for a transmit frequency and channel number, with unused positions closed."""
+        return (
+            cls(0, 0, 0)
+            ._with_number(FREQUENCY_POSITIONS, _frequency_code(parse_frequency_hz(frequency)))
+            ._with_number(CHANNEL_POSITIONS, _whole_number("channel", channel, 31))
+            .with_position(INVERT_POSITION, open=invert)
+            .with_position(FAILSOFT_POSITION, open=failsoft)
+        )
+
+    @classmethod
+    def parse(cls, value: "Switches | str | Sequence[int | str] | Mapping[str, int | str]") -> Self:
+        """Read three bytes, a mapping with keys S1 to S3, or text.
+
+        Text has three groups, each optionally after `S1=`. A group is a byte such as 0x51, or eight positions
+        from 1 to 8, written with 0 and 1 or with C and O for closed and open.
+        """
+        if isinstance(value, Switches):
+            return cls(value.s1, value.s2, value.s3)
+        if isinstance(value, str):
+            named = _split_groups(value)
+        elif isinstance(value, Mapping):
+            named = list(value.items())
+        elif isinstance(value, Sequence) and len(value) == len(NAMES):
+            named = list(zip(NAMES, value, strict=True))
+        else:
+            raise InvalidValue(f"switches need three values, one each for S1, S2 and S3, not {quoted(value)}")
+        settings = {str(name).upper(): setting for name, setting in named}
+        if len(named) != len(NAMES) or settings.keys() != set(NAMES):
+            given = ", ".join(quoted(name) for name, _ in named) or "nothing"
+            raise InvalidValue(f"switches need S1, S2 and S3 once each, not {given}")
+        return cls(*(_read_group(name, settings[name]) for name in NAMES))
+
+    def __str__(self) -> str:
+        bytes_read = (self.s1, self.s2, self.s3)
+        return " ".join(
+            f"{name}=" + f"{byte:08b}"[::-1] for name, byte in zip(NAMES, bytes_read, strict=True)
+        )
+
+    def is_open(self, position: str) -> bool:
+        """Whether a position such as "S2-8" is open (off)."""
+        field, mask = _locate(position)
+        return bool(getattr(self, field) & mask)
+
+    def with_position(self, position: str, *, open: bool) -> Self:
+        field, mask = _locate(position)
+        byte = getattr(self, field)
+        return replace(self, **{field: byte | mask if open else byte & ~mask})
+
+    @property
+    def frequency_code(self) -> int:
+        return self._number(FREQUENCY_POSITIONS)
+
+    @property
+    def hz(self) -> int | None:
+        """The transmit frequency, or None if the code lies beyond 870 MHz."""
+        code = self.frequency_code
+        return LOWEST_HZ + code * STEP_HZ if code <= HIGHEST_FREQUENCY_CODE else None
+
+    @property
+    def channel(self) -> int:
+        return self._number(CHANNEL_POSITIONS)
+
+    @property
+    def invert(self) -> bool:
+        return self.is_open(INVERT_POSITION)
+
+    @property
+    def failsoft(self) -> bool:
+        return self.is_open(FAILSOFT_POSITION)
+
+    @property
+    def role(self) -> str:
+        """What the channel number makes the board: "site channel", "downlink", "test mode" or "reserved"."""
+        if self.channel in SITE_CHANNELS:
+            return "site channel"
+        return {DOWNLINK_CHANNEL: "downlink", TEST_MODE_CHANNEL: "test mode"}.get(self.channel, "reserved")
+
+    def _number(self, positions: Sequence[str]) -> int:
+        return sum(self.is_open(position) << bit for bit, position in enumerate(positions))
+
+    def _with_number(self, positions: Sequence[str], number: int) -> Self:
+        switches = self
+        for bit, position in enumerate(positions):
+            switches = switches.with_position(position, open=bool(number >> bit & 1))
+        return switches
+
+
+def _whole_number(what: str, value: object, highest: int) -> int:
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and 0 <= int(value) <= highest:
+        return int(value)
+    raise InvalidValue(f"{what} must be a whole number from 0 to {highest}, not {quoted(value)}")
+
+
+def _frequency_code(hz: int) -> int:
+    given = f"frequency {format_mhz(hz)} MHz"
+    if not LOWEST_HZ <= hz <= HIGHEST_HZ:
+        nearest = format_mhz(LOWEST_HZ if hz < LOWEST_HZ else HIGHEST_HZ)
+        raise InvalidValue(f"{given} is outside 850 to 870 MHz; the nearest is {nearest} MHz")
+    code, excess = divmod(hz - LOWEST_HZ, STEP_HZ)
+    if excess:
+        below, above = format_mhz(hz - excess), format_mhz(hz - excess + STEP_HZ)
+        raise InvalidValue(f"{given} is off the 12.5 kHz grid; the nearest are {below} and {above} MHz")
+    return code
+
+
+def _locate(position: str) -> tuple[str, int]:
+    """The field that holds a position, and its bit there."""
+    name = str(position).strip().upper()
+    if name not in POSITIONS:
+        raise unknown_name("switch position", position, POSITIONS)
+    switch, number = name.split("-")
+    return switch.lower(), 1 << int(number) - 1
+
+
+def _split_groups(text: str) -> Sequence[tuple[str, int | str]]:
+    groups = " ".join(re.split(r"[\s,/]+", text)).strip()
+    named = re.findall(r"(?:(S\d) ?[=:] ?|(S\d) )?(\S+)", groups, re.IGNORECASE)
+    if len(named) != len(NAMES):
+        raise InvalidValue(
+            f"switches need three groups of eight positions, like {_EXAMPLE}, not {quoted(text)}"
+        )
+    return [(name or bare or usual, group) for usual, (name, bare, group) in zip(NAMES, named, strict=True)]
+
+
+def _read_group(name: str, setting: int | str) -> int:
+    if not isinstance(setting, str):
+        return setting
+    group = setting.strip().upper()
+    if re.fullmatch(r"0X[0-9A-F]{1,2}", group):
+        return int(group, 16)
+    if re.fullmatch(r"[01]{8}|[CO]{8}", group):
+        return sum((mark in "1O") << bit for bit, mark in enumerate(group))
+    if re.fullmatch(r"[01CO]{8}", group):
+        # The look-alikes mean opposite things, so a guess could set the wrong frequency.
+        cause = "mixes digits and letters; the digit 0 is closed but the letter O is open"
+    else:
+        cause = "is neither eight positions (0 and 1, or C and O) nor a byte such as 0x51"
+    raise InvalidValue(f"{name} {quoted(setting)} {cause}")
