@@ -79,9 +79,8 @@ def _whole_hz(value: Quantity, what: str, number: Fraction, unit: str) -> int:
     if hz > 1000 * _GHZ:
         raise InvalidValue(f"{what} {quoted(value)} is too large")
     if hz.denominator != 1:
-        raise InvalidValue(
-            f"{what} {quoted(value)} is not a whole number of hertz; the nearest is {format_mhz(round(hz))} MHz"
-        )
+        nearest = f"{format_mhz(round(hz))} MHz"
+        raise InvalidValue(f"{what} {quoted(value)} is not a whole number of hertz; the nearest is {nearest}")
     return int(hz)
 
 
@@ -156,9 +155,8 @@ def _read_quantity(value: object, what: str, examples: str) -> tuple[Fraction, s
         if unit == "hz" or unit in _CYCLE_UNITS:
             whole, fraction = whole + fraction, ""
         elif unit in ("khz", "k") or unit in _SECONDS_PER_UNIT:
-            raise InvalidValue(
-                f"the comma in {what} {quoted(value)} is ambiguous; write {whole}{fraction} or {whole}.{fraction}"
-            )
+            readings = f"{whole}{fraction} or {whole}.{fraction}"
+            raise InvalidValue(f"the comma in {what} {quoted(value)} is ambiguous; write {readings}")
 
     exponent = int(match["exponent"] or 0)
     if abs(exponent) > _LARGEST_EXPONENT:
