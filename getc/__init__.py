@@ -1,1 +1,78 @@
-"""A cycle-exact emulator of the GE Trunking Card and its 8031."""
+"""A cycle-exact emulator of the GE Trunking Card (GETC) and its 8031 processor.
+
+The names in `__all__` are the public interface. The modules that they come from are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from getc.common.errors import (
+    AddressError,
+    Error,
+    FileError,
+    InputWarning,
+    InvalidValue,
+    UnknownName,
+    WaitInterrupted,
+    WaitTimeout,
+)
+
+if TYPE_CHECKING:
+    from getc.board.board import Board
+    from getc.board.profile import Profile
+    from getc.board.switches import Switches
+    from getc.mcs51.events import Access, Event, Stop
+    from getc.mcs51.hooks import Hook
+    from getc.mcs51.machine import Machine
+    from getc.mcs51.signals import Edge
+    from getc.mcs51.snapshot import Snapshot
+    from getc.mcs51.symbols import Symbols
+
+__all__ = [
+    "Access",
+    "AddressError",
+    "Board",
+    "Edge",
+    "Error",
+    "Event",
+    "FileError",
+    "Hook",
+    "InputWarning",
+    "InvalidValue",
+    "Machine",
+    "Profile",
+    "Snapshot",
+    "Stop",
+    "Switches",
+    "Symbols",
+    "UnknownName",
+    "WaitInterrupted",
+    "WaitTimeout",
+]
+
+# Imported on first use, so that each command loads only what it needs.
+_MODULES = {
+    "Access": "mcs51.events",
+    "Board": "board.board",
+    "Edge": "mcs51.signals",
+    "Event": "mcs51.events",
+    "Hook": "mcs51.hooks",
+    "Machine": "mcs51.machine",
+    "Profile": "board.profile",
+    "Snapshot": "mcs51.snapshot",
+    "Stop": "mcs51.events",
+    "Switches": "board.switches",
+    "Symbols": "mcs51.symbols",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'getc' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"getc.{_MODULES[name]}"), name)
+        return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -4,3 +4,8 @@ from pathlib import Path
 
 STUB_IMAGE = Path(__file__).with_name("rom") / "stub.hex"
 STUB_SYMBOLS = STUB_IMAGE.with_suffix(".map")
+
+_INSTALLED_SOURCE = STUB_IMAGE.with_name("source")
+STUB_SOURCE = (
+    _INSTALLED_SOURCE if _INSTALLED_SOURCE.is_dir() else Path(__file__).parents[2] / "firmware_stubs"
+)

@@ -4,12 +4,12 @@ The manual says which positions set the frequency, but not how. That a code coun
 850 MHz, with S1-1 least significant, is our assumption.
 """
 
-import numbers
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+from getc.common.checks import whole_number
 from getc.common.errors import InvalidValue
 from getc.common.text import quoted, unknown_name
 from getc.common.units import Quantity, format_mhz, parse_frequency_hz
@@ -49,7 +49,7 @@ class Switches:
     def __post_init__(self) -> None:
         for name in NAMES:
             field = name.lower()
-            object.__setattr__(self, field, _whole_number(name, getattr(self, field), 255))
+            object.__setattr__(self, field, whole_number(name, getattr(self, field), 255))
 
     @classmethod
     def for_channel(
@@ -64,7 +64,7 @@ class Switches:
         return (
             cls(0, 0, 0)
             ._with_number(FREQUENCY_POSITIONS, _frequency_code(parse_frequency_hz(frequency)))
-            ._with_number(CHANNEL_POSITIONS, _whole_number("channel", channel, 31))
+            ._with_number(CHANNEL_POSITIONS, whole_number("channel", channel, 31))
             .with_position(INVERT_POSITION, open=invert)
             .with_position(FAILSOFT_POSITION, open=failsoft)
         )
@@ -145,12 +145,6 @@ class Switches:
         for bit, position in enumerate(positions):
             switches = switches.with_position(position, open=bool(number >> bit & 1))
         return switches
-
-
-def _whole_number(what: str, value: object, highest: int) -> int:
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and 0 <= int(value) <= highest:
-        return int(value)
-    raise InvalidValue(f"{what} must be a whole number from 0 to {highest}, not {quoted(value)}")
 
 
 def _frequency_code(hz: int) -> int:

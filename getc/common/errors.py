@@ -28,5 +28,9 @@ class WaitTimeout(Error, TimeoutError):
     """What was waited for did not happen within its limit of emulated time."""
 
 
+class WaitInterrupted(Error):
+    """The machine stopped for another reason, such as a breakpoint, before what was waited for."""
+
+
 class InputWarning(UserWarning):
     """Input that was accepted but looks wrong."""

@@ -1,0 +1,65 @@
+/* What an instruction sets off when it writes an SFR or uses the external bus. */
+#include "chip.h"
+
+bool sfr_exists(const mcs51_t *m, unsigned cell)
+{
+    if (cell == T2CON || (cell >= RCAP2L && cell <= TH2)) return m->is_8032;
+    return is_storage(cell) || is_port(cell) || (cell >= PCON && cell <= TH1) || cell == SCON || cell == SBUF ||
+           cell == IE || cell == IP;
+}
+
+void chip_write_sfr(mcs51_t *m, unsigned cell, uint8_t value)
+{
+    uint8_t *stored = &m->state.cell[cell];
+    uint64_t cycle = m->state.cycles;
+    if (is_port(cell)) {
+        if (*stored == value) return;
+        *stored = value;
+        chip_drive(m, cycle);
+        chip_reschedule(m, cycle);
+    } else if (cell == IE || cell == IP || is_storage(cell)) {
+        if (*stored == value) return;
+        *stored = value;
+    } else if (sfr_exists(m, cell)) {
+        chip_count_to(m, cycle);
+        if (cell == SBUF) uart_write_sbuf(m, value);
+        else if (cell == SCON) uart_write_scon(m, value);
+        else *stored = value;
+        chip_drive(m, cycle);
+        chip_predict(m, cycle);
+    }
+    m->effects++;
+}
+
+/* MOVX uses port 0 as the data bus, and leaves FF in its latch. */
+static inline void take_bus(mcs51_t *m)
+{
+    if (m->state.cell[P0] != 0xFF) chip_write_sfr(m, P0, 0xFF);
+}
+
+uint8_t chip_read_external(mcs51_t *m, uint16_t address)
+{
+    take_bus(m);
+    uint8_t value;
+    if (address < m->xram_size) {
+        value = m->xram[address];
+    } else {
+        value = mcs51_bus_read(m, address, m->state.cycles);
+        chip_reschedule(m, m->state.cycles);
+    }
+    return observed(m, OBSERVE_XRAM + (uint32_t)address, OBSERVE_READ, value);
+}
+
+void chip_write_external(mcs51_t *m, uint16_t address, uint8_t value)
+{
+    take_bus(m);
+    observed(m, OBSERVE_XRAM + (uint32_t)address, OBSERVE_WRITE, value);
+    if (address < m->xram_size) {
+        m->effects += m->xram[address] != value;
+        m->xram[address] = value;
+        return;
+    }
+    m->effects++;
+    mcs51_bus_write(m, address, value, m->state.cycles);
+    chip_reschedule(m, m->state.cycles);
+}

@@ -1,0 +1,256 @@
+"""The board profile: the wiring and timings that a user can correct. profile.toml holds ours."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import msgspec
+from msgspec import Meta
+
+from getc.board.switches import FREQUENCY_POSITIONS
+from getc.common.errors import Error, FileError, InvalidValue
+from getc.common.files import StrPath, display_name, read_text
+from getc.common.text import printable, quoted, unknown_name
+from getc.common.units import parse_duration_cycles, parse_frequency_hz
+
+DEFAULT_PROFILE = Path(__file__).with_name("profile.toml")
+PROFILE_VERSION = 1
+
+CRYSTAL_HZ = 11_059_200
+CYCLES_PER_SECOND = CRYSTAL_HZ // 12
+
+LATCH_NAMES = ("U20", "U21", "U38")
+BUFFER_NAMES = ("U9", "U8", "U7")  # at the same three addresses
+
+_LARGEST_FILE = 1024 * 1024
+# A shorter reset could come and go within one instruction.
+_DURATION_LIMITS = range(5, 3600 * CYCLES_PER_SECOND + 1)
+
+Bit = Annotated[int, Meta(ge=0, le=7)]
+Register = Annotated[int, Meta(ge=0, le=2)]
+AddressMask = Annotated[int, Meta(ge=0, le=0xFFFF)]
+
+
+def pin_mask(pin: str) -> int:
+    """The bit of "P1.0" in a word of pins."""
+    if not (match := re.fullmatch(r"P([0-3])\.([0-7])", pin.upper())):
+        raise InvalidValue(f"{quoted(pin)} is not a pin from P0.0 to P3.7")
+    return 1 << 8 * int(match[1]) + int(match[2])
+
+
+def latch_mask(bit: str) -> int:
+    """The bit of "U38.5" in the word of latches."""
+    if not (match := re.fullmatch(r"(U20|U21|U38)\.([0-7])", bit.upper())):
+        raise InvalidValue(f"{quoted(bit)} is not a bit from 0 to 7 of U20, U21 or U38, such as 'U38.5'")
+    return 1 << 8 * LATCH_NAMES.index(match[1]) + int(match[2])
+
+
+def cycles_of(duration: str) -> int:
+    cycles = parse_duration_cycles(duration, CYCLES_PER_SECOND)
+    if cycles not in _DURATION_LIMITS:
+        raise InvalidValue(f"{quoted(duration)} is not from 5 cycles to 1 hour")
+    return cycles
+
+
+def hz_of(frequency: str) -> int:
+    hz = parse_frequency_hz(frequency)
+    if not 0 < hz <= 10**10:
+        raise InvalidValue(f"{quoted(frequency)} is not from 1 Hz to 10 GHz")
+    return hz
+
+
+class _Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    def _check(self, read: Any, *names: str) -> None:
+        for name in names or self.__struct_fields__:
+            try:
+                read(getattr(self, name))
+            except InvalidValue as error:
+                raise InvalidValue(f"{name}: {error}") from None
+
+
+class Manual(_Section, frozen=True):
+    reset_release: str
+    watchdog: str
+    bit_rate: Annotated[int, Meta(ge=50, le=100_000)]
+    transmitter_rise: str
+
+    def __post_init__(self) -> None:
+        self._check(cycles_of, "reset_release", "watchdog", "transmitter_rise")
+
+
+class Pins(_Section, frozen=True):
+    synth_lock: str
+    lsd_in: str
+    sync_in: str
+    rf_interrupt: str
+    line_interrupt: str
+
+    def __post_init__(self) -> None:
+        self._check(pin_mask)
+
+
+class LatchBits(_Section, frozen=True):
+    sync_out: str
+    lsd_enable: str
+    hsd_select: str
+    lsd_fast: str
+    l1: str
+    l2: str
+    l3: str
+    l4: str
+    l5: str
+    l6: str
+    l7: str
+
+    def __post_init__(self) -> None:
+        self._check(latch_mask)
+
+
+class SwitchWiring(_Section, frozen=True):
+    s1: Literal["U7", "U8", "U9"]
+    s2: Literal["U7", "U8", "U9"]
+    s3: Literal["U7", "U8", "U9"]
+    frequency_code: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        if len({self.s1, self.s2, self.s3}) != 3:
+            raise InvalidValue("s1, s2 and s3 need a buffer each")
+        if sorted(self.frequency_code) != sorted(FREQUENCY_POSITIONS):
+            raise InvalidValue("frequency_code must list S1-1 to S1-7 and S2-1 to S2-4, once each")
+
+
+class Addresses(_Section, frozen=True):
+    prom_size: Literal[0x800, 0x1000, 0x2000, 0x4000, 0x8000, 0x10000]
+    ram_ignores: AddressMask
+    modem_ignores: AddressMask
+    latch_ignores: AddressMask
+
+    def __post_init__(self) -> None:
+        for name, needed in (("ram_ignores", 0x07FF), ("modem_ignores", 0xA183), ("latch_ignores", 0xB800)):
+            if getattr(self, name) & needed:
+                raise InvalidValue(f"{name} has bits of 0x{needed:04X}, which the parts' own addresses need")
+
+
+class StatusBits(_Section, frozen=True):
+    tx_ready: Bit
+    rx_ready: Bit
+    sync_found: Bit
+    overrun: Bit
+    underrun: Bit
+    tx_busy: Bit
+
+
+class ControlBits(_Section, frozen=True):
+    tx_interrupt: Bit
+    rx_interrupt: Bit
+    rx_enable: Bit
+    hunt: Bit
+
+
+class Modem(_Section, frozen=True):
+    data_register: Register
+    status_register: Register
+    control_register: Register
+    watchdog_register: Register
+    watchdog_pulse: str
+    lsb_first: bool
+    sync_word: Annotated[int, Meta(ge=0)]
+    sync_bits: Annotated[int, Meta(ge=1, le=32)]
+    status_bits: StatusBits
+    control_bits: ControlBits
+
+    def __post_init__(self) -> None:
+        self._check(cycles_of, "watchdog_pulse")
+        if self.sync_word >> self.sync_bits:
+            raise InvalidValue(f"sync_word has more than the {self.sync_bits} bits of sync_bits")
+        if self.data_register in (self.status_register, self.control_register):
+            raise InvalidValue("data_register must differ from status_register and control_register")
+
+
+class ModemBoard(_Section, frozen=True):
+    external_clock_bit: Bit
+    cts_delay: str
+
+    def __post_init__(self) -> None:
+        self._check(cycles_of, "cts_delay")
+
+
+class Exciter(_Section, frozen=True):
+    reference: str
+    lock_time: str
+    lowest_lock: str
+    highest_lock: str
+    inverts_data: bool
+
+    def __post_init__(self) -> None:
+        self._check(cycles_of, "lock_time")
+        self._check(hz_of, "reference", "lowest_lock", "highest_lock")
+
+
+class Profile(_Section, frozen=True):
+    """Its sections and keys are those of the TOML file."""
+
+    version: int
+    manual: Manual
+    pins: Pins
+    latch_bits: LatchBits
+    switches: SwitchWiring
+    addresses: Addresses
+    modem: Modem
+    modem_board: ModemBoard
+    exciter: Exciter
+
+    @classmethod
+    def load(cls, source: "ProfileSource | None" = None) -> "Profile":
+        """Our profile, with the changes in a TOML file or in a mapping of the same shape."""
+        if source is None:
+            return _default()
+        if isinstance(source, Profile):
+            return source
+        if isinstance(source, Mapping):
+            return _default().changed(source)
+        if not isinstance(source, str | Path):
+            raise InvalidValue(f"a profile is a path or a mapping, not {quoted(source)}")
+        text = read_text(source, limit=_LARGEST_FILE)
+        try:
+            changes = tomllib.loads(text)
+            if "version" not in changes:
+                raise InvalidValue(f"a profile must say 'version = {PROFILE_VERSION}' at its top")
+            return _default().changed(changes)
+        except (ValueError, RecursionError, Error) as error:
+            raise FileError(f"{display_name(source)}: {printable(str(error))}") from None
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        if (version := changes.get("version", PROFILE_VERSION)) != PROFILE_VERSION:
+            raise InvalidValue(f"profile version {quoted(version)} is not one that this release reads (1)")
+        try:
+            return msgspec.convert(_merged(self.as_dict(), changes, ""), type(self))
+        except msgspec.ValidationError as error:
+            cause, _, place = str(error).partition(" - at `$.")
+            raise InvalidValue(f"profile {place.rstrip('`')}: {printable(cause)}") from None
+
+    def as_dict(self) -> dict[str, Any]:
+        data: dict[str, Any] = msgspec.to_builtins(self)
+        return data
+
+
+ProfileSource = Profile | StrPath | Mapping[str, Any]
+
+
+@cache
+def _default() -> Profile:
+    return msgspec.convert(tomllib.loads(DEFAULT_PROFILE.read_text(encoding="utf-8")), Profile)
+
+
+def _merged(base: dict[str, Any], changes: Mapping[str, Any], place: str) -> dict[str, Any]:
+    for key, value in changes.items():
+        if key not in base:
+            raise unknown_name(
+                f"key in profile section [{place[:-1]}]:" if place else "profile key", key, base
+            )
+        is_section = isinstance(base[key], dict) and isinstance(value, Mapping)
+        base[key] = _merged(base[key], value, f"{place}{key}.") if is_section else value
+    return base
