@@ -1,11 +1,25 @@
 /* What an instruction sets off when it writes an SFR or uses the external bus. */
 #include "chip.h"
 
+/* Whether the cell belongs to the timers or the UART. */
+static inline bool is_counting_register(const mcs51_t *m, unsigned cell)
+{
+    return (cell >= PCON && cell <= TH1) || cell == SCON || cell == SBUF ||
+           (m->is_8032 && (cell == T2CON || (cell >= RCAP2L && cell <= TH2)));
+}
+
 bool sfr_exists(const mcs51_t *m, unsigned cell)
 {
-    if (cell == T2CON || (cell >= RCAP2L && cell <= TH2)) return m->is_8032;
-    return is_storage(cell) || is_port(cell) || (cell >= PCON && cell <= TH1) || cell == SCON || cell == SBUF ||
-           cell == IE || cell == IP;
+    return cell == IE || cell == IP || is_storage(cell) || is_port(cell) || is_counting_register(m, cell);
+}
+
+/* The parts whose future a write can change. Most writes only clear a flag, so that is made cheap. */
+static inline unsigned parts_affected(const mcs51_t *m, unsigned cell, unsigned changed)
+{
+    enum { SCON_MODE = 0xC0 };
+    if (cell == TCON) return changed & (TR1 | TF1) ? ALL_PARTS : changed & (TR0 | TF0) ? PART_TIMER0 : 0;
+    if (cell == SCON) return changed & ~(unsigned)(RI | TI) || !(m->state.cell[SCON] & SCON_MODE) ? PART_SERIAL : 0;
+    return cell == SBUF ? PART_SERIAL : ALL_PARTS;
 }
 
 void chip_write_sfr(mcs51_t *m, unsigned cell, uint8_t value)
@@ -17,16 +31,17 @@ void chip_write_sfr(mcs51_t *m, unsigned cell, uint8_t value)
         *stored = value;
         chip_drive(m, cycle);
         chip_reschedule(m, cycle);
-    } else if (cell == IE || cell == IP || is_storage(cell)) {
-        if (*stored == value) return;
-        *stored = value;
-    } else if (sfr_exists(m, cell)) {
-        chip_count_to(m, cycle);
+    } else if (is_counting_register(m, cell)) {
+        unsigned parts = parts_affected(m, cell, *stored ^ value);
+        if (parts) chip_count_to(m, parts, cycle);
         if (cell == SBUF) uart_write_sbuf(m, value);
         else if (cell == SCON) uart_write_scon(m, value);
         else *stored = value;
-        chip_drive(m, cycle);
-        chip_predict(m, cycle);
+        if (cell == SCON) chip_drive(m, cycle);
+        chip_predict(m, parts, cycle);
+    } else {
+        if (*stored == value || !sfr_exists(m, cell)) return;
+        *stored = value;
     }
     m->effects++;
 }

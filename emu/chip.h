@@ -44,10 +44,12 @@ enum { SERVING_LOW = 1, SERVING_HIGH = 2 };
 
 typedef struct { uint64_t timer1, timer2; } overflows_t;
 
-/* Counts `cycles` cycles of steady pins, and one pulse for each pin in `fell`. */
-overflows_t timers_count(mcs51_t *m, uint64_t cycles, uint32_t fell);
+/* These count `cycles` cycles of steady pins, and one pulse for each pin in `fell`. */
+void timer0_count(mcs51_t *m, uint64_t cycles, uint32_t fell);
+overflows_t baud_timers_count(mcs51_t *m, uint64_t cycles, uint32_t fell);
 /* These give NEVER for what will not happen without a write or a pin change. */
-uint64_t timers_cycles_to_flag(const mcs51_t *m);
+uint64_t timer0_cycles_to_flag(const mcs51_t *m);
+uint64_t baud_timers_cycles_to_flag(const mcs51_t *m);
 uint64_t timer1_cycles_to_overflow(const mcs51_t *m, unsigned nth);
 uint64_t timer2_cycles_to_overflow(const mcs51_t *m, unsigned nth);
 
@@ -62,10 +64,11 @@ void uart_write_scon(mcs51_t *m, uint8_t value);
 
 /* Carries out the cycle `next_event`. */
 void chip_fire(mcs51_t *m);
-/* Brings the timers and the UART up to `cycle`, which is before the next event. */
-void chip_count_to(mcs51_t *m, uint64_t cycle);
-/* After the timers or the UART have been counted to `cycle` and then changed. */
-void chip_predict(mcs51_t *m, uint64_t cycle);
+enum { PART_TIMER0 = 1, PART_SERIAL = 2, ALL_PARTS = 3 };
+/* Brings those parts up to `cycle`, which is before the next event. */
+void chip_count_to(mcs51_t *m, unsigned parts, uint64_t cycle);
+/* After those parts have been counted to `cycle` and then changed. */
+void chip_predict(mcs51_t *m, unsigned parts, uint64_t cycle);
 /* After a bus call in `cycle`. */
 void chip_reschedule(mcs51_t *m, uint64_t cycle);
 /* Tells the outside if the port outputs have changed. */
@@ -166,6 +169,9 @@ static inline unsigned acceptable_sources(const mcs51_t *m, unsigned requests)
     if (requests & cell[IP] || m->state.in_service) return requests & cell[IP];
     return requests;
 }
+
+/* Those of IE0 and IE1 that follow their pins. */
+static inline unsigned level_triggered_flags(const mcs51_t *m) { return ~(unsigned)m->state.cell[TCON] << 1 & (IE0 | IE1); }
 
 static inline bool interrupt_due(const mcs51_t *m) { return acceptable_sources(m, requested_sources(m)) != 0; }
 

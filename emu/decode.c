@@ -33,8 +33,8 @@ static void fuse(const mcs51_decoded_t *decoded, op_t *ops, unsigned count)
     dispatches[count] = cycles_to_end[count] = 0;
     for (unsigned i = count; i--;) {
         unsigned length = 1;
-        bool is_mid_instruction = !ops[i].cycles;
-        cycles_to_end[i] = (uint8_t)(cycles_to_end[i + 1] + ops[i].cycles); /* only differences matter */
+        bool is_mid_instruction = !ops[i].own_cycles;
+        cycles_to_end[i] = (uint8_t)(cycles_to_end[i + 1] + ops[i].own_cycles); /* only differences matter */
         ops[i].sequence = ops[i].kind;
         for (unsigned sequence = 0; sequence < OP_KINDS - OP_FIRST_SEQUENCE; sequence++) {
             if (!begins_with(ops + i, count - i, sequence)) continue;

@@ -13,7 +13,8 @@ struct op {
     uint16_t pc, target_pc;
     uint8_t kind;
     uint8_t sequence; /* `kind`, or the sequence that begins here */
-    uint8_t cycles;   /* of that whole sequence; an instruction's are on its first op */
+    uint8_t cycles;   /* of that whole sequence */
+    uint8_t own_cycles; /* an instruction's are on its first op */
 };
 
 enum { MOST_OPS_PER_INSTRUCTION = 4, LONGEST_RUN = 128 };

@@ -15,7 +15,7 @@ static inline uint8_t stored_value(context_t *c, unsigned cell)
     if (cell < MCS51_CELL_SFR) return c->cell[cell];
     if (cell == PSW) return with_parity(c->cell[PSW], c->cell[ACC]);
     if (is_count(cell)) {
-        chip_count_to(c->m, c->m->state.cycles);
+        chip_count_to(c->m, ALL_PARTS, c->m->state.cycles);
         c->m->effects++;
     }
     return c->cell[cell];

@@ -32,6 +32,12 @@ typedef struct {
     bool stop;        /* asks the run to end at the next instruction boundary */
 } mcs51_wires_t;
 
+/* A part of the chip that is counted forward only when it has to be. */
+typedef struct {
+    uint64_t counted; /* the cycle that it is up to date with */
+    uint64_t due;     /* when it next sets a flag or moves a pin */
+} mcs51_lazy_t;
+
 typedef struct mcs51_decoded mcs51_decoded_t;
 
 typedef struct {
@@ -48,10 +54,10 @@ typedef struct {
     bool predecode;
 
     /* Derived from the state whenever a run begins. */
-    uint32_t outputs;    /* port latches ANDed with the alternate outputs */
-    uint64_t counted;    /* the cycle up to which the timers and the UART are up to date */
-    uint64_t chip_due;   /* when they next set a flag or move a pin */
-    uint64_t sample_due; /* when sampling the pins next has an effect */
+    uint32_t outputs;     /* port latches ANDed with the alternate outputs */
+    mcs51_lazy_t timer0;
+    mcs51_lazy_t serial;  /* the UART, and timers 1 and 2, which can clock it */
+    uint64_t sample_due;  /* when sampling the pins next has an effect */
     uint64_t next_event;
 
     /* Bookkeeping of the shortcuts. None of it affects a result. */

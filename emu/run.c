@@ -49,7 +49,7 @@ static void hold_in_reset(mcs51_t *m, uint64_t limit)
     mcs51_state_t *state = &m->state;
     /* The registers are cleared by the first cycle, which matters to a run that waits for PC 0. */
     bool at_rest = m->skip_idle && state->pc == 0;
-    chip_count_to(m, state->cycles);
+    chip_count_to(m, ALL_PARTS, state->cycles);
     chip_reset(m);
     chip_drive(m, ++state->cycles);
     mcs51_bus_advance(m, state->cycles);
@@ -127,7 +127,7 @@ mcs51_stop_t mcs51_run(mcs51_t *m, uint64_t limit)
         if (m->wires.reset) hold_in_reset(m, limit);
         else chip_step(m);
     }
-    chip_count_to(m, m->state.cycles);
+    chip_count_to(m, ALL_PARTS, m->state.cycles);
     settle_parity(m);
     return reason;
 }

@@ -8,8 +8,7 @@ static void enter_handler(mcs51_t *m)
     static const uint8_t cleared[] = {IE0, TF0, IE1, TF1, 0, 0};
     mcs51_state_t *state = &m->state;
     unsigned source = state->entering - 1u, tcon = state->cell[TCON];
-    unsigned by_level = ~tcon << 1 & (IE0 | IE1);
-    if (tcon & cleared[source] & ~by_level) chip_write_sfr(m, TCON, (uint8_t)(tcon & ~cleared[source]));
+    if (tcon & cleared[source] & ~level_triggered_flags(m)) chip_write_sfr(m, TCON, (uint8_t)(tcon & ~cleared[source]));
     push_address(m, state->pc, MCS51_FRAME_INTERRUPT);
     observe_frame(m, OBSERVE_WRITE);
     state->pc = (uint16_t)(3 + 8 * source);

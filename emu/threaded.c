@@ -6,10 +6,12 @@
 #define THREADED 1
 #define HANDLER(name) name:
 #define DISPATCH() goto *op->handler
+#define DISPATCH_ALONE() goto *handlers[op->kind]
 #else
 #define THREADED 0
 #define HANDLER(name) case name:
-#define DISPATCH() goto dispatch
+#define DISPATCH() do { kind = op->sequence; goto dispatch; } while (0)
+#define DISPATCH_ALONE() do { kind = op->kind; goto dispatch; } while (0)
 #endif
 
 /* ---- what the ops are made of; `o` is the op, and the rest are the loop's locals ---- */
@@ -127,7 +129,7 @@
         pc = o->target_pc;                          \
         goto change_bank;                           \
     }
-#define DO_COUNT SET_CLOCK(); chip_count_to(m, m->state.cycles)
+#define DO_COUNT SET_CLOCK(); chip_count_to(m, ALL_PARTS, m->state.cycles)
 #define DO_WRITE_SFR SET_CLOCK(); chip_write_sfr(m, o->a, CELL_B); PLAN()
 #define DO_READ_X                                            \
     unsigned address = (unsigned)CELL_B << 8 | CELL_A;       \
@@ -211,6 +213,7 @@ void threaded_run(mcs51_t *m, uint64_t limit)
     static const void *const handlers[] = {EACH_OP(LABEL1) EACH_SEQUENCE(LABEL2, LABEL3, LABEL4, LABEL6)};
 #else
     static const void *const *const handlers = NULL;
+    unsigned kind;
 #endif
     uint8_t *const cell = m->state.cell;
     unsigned acc = cell[ACC], carry, carries, bank, plain_xram;
@@ -252,7 +255,7 @@ after_device:
 
 #if !THREADED
 dispatch:
-    switch (op->sequence)
+    switch (kind)
 #endif
     {
         EACH_OP(HANDLER1)
@@ -260,7 +263,12 @@ dispatch:
     }
 
 spent:
-    budget += op->cycles;
+    /* Read afresh, or the compiler keeps the old budget in a second register through every handler. */
+    budget += *(const volatile uint8_t *)&op->cycles;
+    if (budget >= op->own_cycles) { /* the sequence does not fit, but its first op does */
+        budget += op->cycles - op->own_cycles;
+        DISPATCH_ALONE();
+    }
 leave_at_op:
     pc = op->pc;
 leave:

@@ -120,31 +120,36 @@ uint64_t timer2_cycles_to_overflow(const mcs51_t *m, unsigned nth)
     return makes_baud(m) ? (pulses + BAUD_PULSES_PER_CYCLE - 1) / BAUD_PULSES_PER_CYCLE : pulses;
 }
 
-/* ---- all of them ---- */
+/* ---- flags: an overflow whose flag is already set is no event, so a baud rate costs nothing ---- */
 
-overflows_t timers_count(mcs51_t *m, uint64_t cycles, uint32_t fell)
+void timer0_count(mcs51_t *m, uint64_t cycles, uint32_t fell)
 {
     uint8_t *cell = m->state.cell;
-    overflows_t overflows = {count_timer(m, 1, cycles, fell), m->is_8032 ? count_timer2(m, cycles, fell) : 0};
     if (count_timer(m, 0, cycles, fell)) cell[TCON] |= TF0;
-    if (!is_split(m)) {
-        if (overflows.timer1) cell[TCON] |= TF1;
-    } else if (cell[TCON] & TR1) {
+    if (is_split(m) && cell[TCON] & TR1) {
         if (cell[TH0] + cycles > 0xFF) cell[TCON] |= TF1;
         cell[TH0] = (uint8_t)(cell[TH0] + cycles);
     }
-    return overflows;
 }
 
-/* An overflow whose flag is already set is no event, so a baud-rate timer costs nothing. */
-uint64_t timers_cycles_to_flag(const mcs51_t *m)
+uint64_t timer0_cycles_to_flag(const mcs51_t *m)
 {
     const uint8_t *cell = m->state.cell;
     uint64_t cycles = cell[TCON] & TF0 ? NEVER : cycles_to_overflow(m, 0, 1);
-    if (!(cell[TCON] & TF1)) {
-        if (!is_split(m)) cycles = earlier(cycles, cycles_to_overflow(m, 1, 1));
-        else if (cell[TCON] & TR1) cycles = earlier(cycles, 0x100u - cell[TH0]);
-    }
+    return is_split(m) && (cell[TCON] & (TR1 | TF1)) == TR1 ? earlier(cycles, 0x100u - cell[TH0]) : cycles;
+}
+
+overflows_t baud_timers_count(mcs51_t *m, uint64_t cycles, uint32_t fell)
+{
+    overflows_t overflows = {count_timer(m, 1, cycles, fell), m->is_8032 ? count_timer2(m, cycles, fell) : 0};
+    if (overflows.timer1 && !is_split(m)) m->state.cell[TCON] |= TF1;
+    return overflows;
+}
+
+uint64_t baud_timers_cycles_to_flag(const mcs51_t *m)
+{
+    const uint8_t *cell = m->state.cell;
+    uint64_t cycles = cell[TCON] & TF1 || is_split(m) ? NEVER : cycles_to_overflow(m, 1, 1);
     if (m->is_8032 && !(cell[T2CON] & TF2) && !makes_baud(m)) cycles = earlier(cycles, timer2_cycles_to_overflow(m, 1));
     return cycles;
 }

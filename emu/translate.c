@@ -204,6 +204,6 @@ unsigned translate(const mcs51_t *m, uint16_t pc, unsigned bank, op_t *ops)
     /* A delay takes its branch unseen by coverage. */
     const uint8_t *coverage = m->observer.coverage;
     if (ops->kind == OP_DELAY && (!m->skip_idle || (coverage && !(coverage[pc] & OBSERVE_TAKEN)))) ops->kind = OP_DJNZ;
-    if (ops->kind != OP_LEAVE) ops->cycles = mcs51_opcode_cycles[opcode];
+    if (ops->kind != OP_LEAVE) ops->own_cycles = mcs51_opcode_cycles[opcode];
     return t.count;
 }

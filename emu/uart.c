@@ -54,9 +54,9 @@ static void shift_cycle(mcs51_t *m)
     bool takes_bit = uart->rx_bit > 1 && uart->rx_bit < SHIFT_CYCLES;
     if (takes_bit || (uart->tx_left > 1 && uart->tx_left < SHIFT_CYCLES)) {
         set_output(uart, OUT_TXD, false);
-        chip_drive(m, m->counted);
+        chip_drive(m, m->serial.counted);
         set_output(uart, OUT_TXD, true);
-        chip_drive(m, m->counted);
+        chip_drive(m, m->serial.counted);
     }
     if (takes_bit) uart->rx_shift = (uint8_t)(uart->rx_shift >> 1 | rxd_of(m) << 7);
     if (uart->rx_bit >= SHIFT_CYCLES) {
