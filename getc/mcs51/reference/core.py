@@ -1,0 +1,93 @@
+"""The run loop: steps, until there is a reason to stop. steps.py says what a step is."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from getc._native import ffi, lib
+from getc.mcs51.opcodes import OPCODES, UNDEFINED_OPCODE
+from getc.mcs51.reference import interrupts
+from getc.mcs51.reference.chip import Chip
+from getc.mcs51.reference.names import IDL, PCON, PD
+from getc.mcs51.reference.steps import take_step, will_fetch
+
+_STEPS_PER_SLICE = 5000  # some tens of milliseconds
+_NEVER = 1 << lib.MCS51_TIME_BITS
+_PLAIN_JUMPS = ("SJMP", "AJMP", "LJMP")
+
+
+def run_rig(rig: Any, limit: int) -> int:
+    """Does what rig_run of emu/rig.h does, on the same state. It returns an mcs51_stop_t."""
+    with _ctrl_c_held_back():
+        lib.rig_begin_run(rig)
+        chip = Chip(ffi.addressof(rig.cpu))
+        try:
+            return int(_run(chip, limit))
+        finally:
+            chip.store()
+            lib.rig_end_run(rig)
+
+
+def _run(chip: Chip, limit: int) -> Any:
+    c, wires = chip.c, chip.wires
+    breakpoints, until_pc = memoryview(ffi.buffer(c.breakpoints)), c.until_pc
+    step = _take_observed_step if c.observer.active else take_step
+    steps = 0
+    last_start = None
+    while True:
+        pc, fetches = chip.pc, will_fetch(chip)
+        if steps and fetches and breakpoints[pc // 8] >> pc % 8 & 1:
+            return lib.MCS51_STOP_BREAKPOINT
+        if pc == until_pc:
+            return lib.MCS51_STOP_UNTIL_PC
+        if wires.stop:
+            return lib.MCS51_STOP_REQUESTED
+        if chip.cycles >= limit:
+            return lib.MCS51_STOP_LIMIT
+        if fetches and chip.code[pc] == UNDEFINED_OPCODE:
+            return lib.MCS51_STOP_ILLEGAL
+        if chip.sfr[PCON] & PD and c.stop_on_power_down:
+            return lib.MCS51_STOP_POWER_DOWN
+        if steps == _STEPS_PER_SLICE:
+            is_stuck = limit >= _NEVER and pc == last_start and _waits_for_ever(chip)
+            return lib.MCS51_STOP_STUCK if is_stuck else lib.MCS51_STOP_YIELD
+        last_start = pc
+        step(chip)
+        steps += 1
+
+
+def _take_observed_step(chip: Chip) -> None:
+    if chip.wires.reset:
+        take_step(chip)
+        return
+    chip.store()
+    lib.mcs51_observe_step_begin(chip.c)
+    take_step(chip)
+    chip.store()
+    lib.mcs51_observe_step_end(chip.c)
+
+
+def _waits_for_ever(chip: Chip) -> bool:
+    """For a chip whose last step left PC where it was. It knows only the plainest waits."""
+    is_waiting = chip.sfr[PCON] & (IDL | PD) or OPCODES[chip.code[chip.pc]].mnemonic in _PLAIN_JUMPS
+    is_quiet = chip.wires.wake >= _NEVER and not chip.uart.tx_left
+    return bool(is_waiting and is_quiet and not chip.entering and not interrupts.acceptable(chip))
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """KeyboardInterrupt in mid-step would leave a state that no chip could be in."""
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held: list[Any] = []
+    signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if held:
+            handler(*held[0])
