@@ -3,6 +3,7 @@
 import os
 import random
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any, Literal
 
@@ -17,6 +18,7 @@ from getc.mcs51.clock import Clock, Time
 from getc.mcs51.events import Access, Event, Stop
 from getc.mcs51.hooks import AccessWatch, EdgeWatch, EventWatch, Hook, PcWatch, Recorder, place_of
 from getc.mcs51.memory import Memory, Registers, Sfrs
+from getc.mcs51.recording import Recording, SignalNames, record
 from getc.mcs51.rig import Rig
 from getc.mcs51.signals import PINS, PINS_8032, Edge, Signal, Signals
 from getc.mcs51.snapshot import Snapshot, restore_snapshot, take_snapshot
@@ -286,6 +288,18 @@ class Machine:
         with self.on_pc(where, lambda: arrivals.append(None)):
             name = quoted(where) if isinstance(where, str) else f"0x{where:04X}"
             self._rig.wait(f"PC to reach {name}", within_ms, arrivals.__len__)
+
+    # ---- waveforms
+
+    def trace(self, path: StrPath, signals: SignalNames | None = None) -> AbstractContextManager[None]:
+        """Stream signals to a VCD file during a `with` block. An exception leaves `path` as it was."""
+        from getc.mcs51.trace import trace
+
+        return trace(self, path, signals)
+
+    def record(self, signals: SignalNames | None = None) -> AbstractContextManager[Recording]:
+        """Keep the edges of signals during a `with` block. The run raises Error at over 4,000,000."""
+        return record(self, signals)
 
     # ---- snapshots
 
