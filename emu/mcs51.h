@@ -15,7 +15,7 @@ typedef enum {
     MCS51_STOP_ILLEGAL,   /* PC is at opcode A5 */
     MCS51_STOP_POWER_DOWN,
     MCS51_STOP_STUCK,     /* a run with no limit has reached a wait that nothing will end */
-    MCS51_STOP_YIELD      /* it has worked for some milliseconds, and lets the caller see to Ctrl-C */
+    MCS51_STOP_YIELD      /* it has worked for about a millisecond, and lets the caller see to Ctrl-C */
 } mcs51_stop_t;
 
 /* A limit of 1 << MCS51_TIME_BITS cycles is no limit. */

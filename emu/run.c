@@ -7,7 +7,7 @@
 enum { PROBE_ROOM = 400, SHORTEST_GAP = 16, LONGEST_GAP_AFTER_SKIP = 256, LONGEST_GAP = 1 << 17 };
 
 /* Work is counted in cycles of the threaded loop. */
-enum { STEP_WORK = 32, WORK_BETWEEN_YIELDS = 1 << 22 };
+enum { STEP_WORK = 32, WORK_BETWEEN_YIELDS = 1 << 20 };
 
 void mcs51_init(mcs51_t *m, bool is_8032)
 {

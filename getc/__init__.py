@@ -19,9 +19,11 @@ from getc.common.errors import (
 
 if TYPE_CHECKING:
     from getc.board.board import Board
+    from getc.board.loading import load
     from getc.board.profile import Profile
     from getc.board.switches import Switches
     from getc.mcs51.events import Access, Event, Stop
+    from getc.mcs51.history import History, Step
     from getc.mcs51.hooks import Hook
     from getc.mcs51.machine import Machine
     from getc.mcs51.signals import Edge
@@ -36,18 +38,21 @@ __all__ = [
     "Error",
     "Event",
     "FileError",
+    "History",
     "Hook",
     "InputWarning",
     "InvalidValue",
     "Machine",
     "Profile",
     "Snapshot",
+    "Step",
     "Stop",
     "Switches",
     "Symbols",
     "UnknownName",
     "WaitInterrupted",
     "WaitTimeout",
+    "load",
 ]
 
 # Imported on first use, so that each command loads only what it needs.
@@ -56,13 +61,16 @@ _MODULES = {
     "Board": "board.board",
     "Edge": "mcs51.signals",
     "Event": "mcs51.events",
+    "History": "mcs51.history",
     "Hook": "mcs51.hooks",
     "Machine": "mcs51.machine",
     "Profile": "board.profile",
     "Snapshot": "mcs51.snapshot",
+    "Step": "mcs51.history",
     "Stop": "mcs51.events",
     "Switches": "board.switches",
     "Symbols": "mcs51.symbols",
+    "load": "board.loading",
 }
 
 if not TYPE_CHECKING:

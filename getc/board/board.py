@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property, lru_cache, partial
 from types import MappingProxyType
+from typing import Any, Self
 
 from getc._native import ffi, lib
 from getc.board.events import EVENT_KINDS, decode_event
@@ -35,6 +36,9 @@ class Board(Machine):
     `frequency` and `channel` set the DIP switches, with S2-8 open and S3-8 closed; `switches` sets raw
     positions instead. `jumpers` and `profile` give what differs from the manual's Table 1 and our profile.
     """
+
+    _KIND = "board"
+    _OPTIONS = frozenset({"cpu", "jumpers", "profile"})
 
     def __init__(
         self,
@@ -143,6 +147,32 @@ class Board(Machine):
     def wait_for_synth_load(self, *, within_ms: float) -> Event:
         """Run until SYNTH LD EN next rises. The event has `r`, `n`, `a` and `hz`."""
         return self.wait_for_event("synth_load", within_ms=within_ms)
+
+    def _options(self) -> dict[str, Any]:
+        return {"cpu": self.cpu, "jumpers": dict(self._jumpers), "profile": self._profile.as_dict()}
+
+    def _twin(self) -> Self:
+        options: dict[str, Any] = self._options() | {"profile": self._profile}
+        return type(self)(self._image, symbols=self.symbols, **options)
+
+    def _require_possible(self, state: dict[str, Any]) -> None:
+        from getc.mcs51.saving import is_deadline, require
+
+        board, now, bit_cycles = (
+            state["board"],
+            state["cpu"]["cycles"],
+            self._rig.owner.wiring.modem.bit_cycles,
+        )
+        deadlines = [board[name] for name in ("reset_ends", "watchdog_due", "transmitter_due", "cts_due")]
+        deadlines.append(board["synth"]["lock_due"])
+        require(all(is_deadline(deadline, now) for deadline in deadlines), "a device is overdue")
+        require(
+            all(terminal["bit_time"] for terminal in state["rig"]["terminals"]), "a link has no baud rate"
+        )
+        for link in board["links"]:
+            modem = link["modem"]
+            counts = modem["tx_left"] < 8 and modem["rx_count"] < 8 and link["partial_bits"] < 8
+            require(counts and now < modem["next_tick"] <= now + bit_cycles, "a modem's state is impossible")
 
 
 def _switch_setting(

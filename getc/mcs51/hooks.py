@@ -168,7 +168,7 @@ class Hooks:
         edge_watches = [watch for watch in self.watches if isinstance(watch, EdgeWatch)]
         for cycle, kind, a, b in records:
             if kind >= first_event and self._decode:
-                self._collect_event(self._decode(cycle, kind, a, b))
+                self.collect_event(self._decode(cycle, kind, a, b))
                 continue
             for watch in edge_watches:
                 signal = watch.signal
@@ -176,7 +176,7 @@ class Hooks:
                 if kind == signal.group and b & signal.mask and level in watch.levels:
                     self._calls.append((watch, partial(watch.callback, Edge(cycle, signal.name, level))))
 
-    def _collect_event(self, event: Event) -> None:
+    def collect_event(self, event: Event) -> None:
         self.events.append(event)
         for watch in self.watches:
             if isinstance(watch, EventWatch) and watch.kind in (None, event.kind):

@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from getc._native import ffi, lib
 from getc.common.checks import one_of, whole_number
@@ -43,6 +43,9 @@ class Machine:
     RAM starts as zeros, or as random bytes from `ram_seed`. `skip_idle=False` and `engine="python"` change
     only the speed. Symbols are looked for beside the image unless `symbols` names a file.
     """
+
+    _KIND = "machine"
+    _OPTIONS = frozenset({"cpu", "crystal"})
 
     xram: Memory
     """External data memory."""
@@ -317,6 +320,53 @@ class Machine:
         if any(isinstance(watch, Recorder) for watch in self._rig.hooks.watches):
             raise InvalidValue("a snapshot cannot be restored while signals are being recorded")
         restore_snapshot(self._rig, snapshot, self._parts)
+
+    def save(self, path: StrPath) -> None:
+        """Write the whole machine, with its ROM, to a file for `getc.load`. Hooks are not saved."""
+        from getc.mcs51.saving import write_save_file
+
+        write_save_file(path, self._to_data())
+
+    def __reduce__(self) -> tuple[object, ...]:
+        how = (self._to_data(), self._engine, bool(self._rig.cpu.skip_idle))
+        return self._from_data, how, {"symbols": self.symbols}
+
+    def _options(self) -> dict[str, Any]:
+        """As plain data, the arguments that build another machine like this one."""
+        return {"cpu": self.cpu, "crystal": f"{self.clock.crystal_hz}Hz"}
+
+    def _twin(self) -> Self:
+        """A new machine on the fast engine, for this one's snapshots."""
+        return type(self)(self._image, symbols=self.symbols, **self._options())
+
+    def _to_data(self) -> dict[str, Any]:
+        from getc.mcs51 import saving
+
+        return {
+            "kind": self._KIND,
+            "options": self._options(),
+            "image": saving.image_to_data(self._image),
+            "symbols": [list(symbol[:3]) for symbol in self.symbols],
+            "state": saving.state_to_data(self.snapshot()),
+        }
+
+    @classmethod
+    def _from_data(cls, data: dict[str, Any], engine: str, skip_idle: bool) -> Self:
+        from getc.mcs51 import saving
+
+        saving.require(data["options"].keys() == cls._OPTIONS, "its options are not those of its kind")
+        machine = cls(
+            saving.image_from_data(data["image"]), engine=engine, skip_idle=skip_idle, **data["options"]
+        )
+        if not machine.symbols:
+            machine.symbols = saving.symbols_from_data(data["symbols"])
+        snapshot = saving.state_from_data(data["state"], machine.snapshot())
+        machine._require_possible(data["state"])
+        machine.restore(snapshot)
+        return machine
+
+    def _require_possible(self, state: dict[str, Any]) -> None:
+        """For a board to check its own part of a saved state."""
 
 
 def is_8032(cpu: str) -> bool:

@@ -66,13 +66,30 @@ def take_snapshot(rig: Rig, build: tuple[object, ...], parts: dict[str, Any]) ->
 
 def restore_snapshot(rig: Rig, snapshot: Snapshot, parts: dict[str, Any]) -> None:
     with rig.lock:
-        for name, buffer in parts.items():
-            buffer[:] = snapshot._parts[name]
-        for number, (queue, content) in enumerate(zip(rig.c.queues, snapshot._queues, strict=True)):
-            queue.head = queue.tail = 0
-            if content:
-                rig.push_queue(number, content)
-        lib.rig_settle(rig.c, snapshot.cycles)
+        _copy_in(rig, snapshot, parts)
         rig.hooks.forget_undelivered()
-        rig.hooks.events.clear()
-        rig.hooks.events.extend(snapshot._events)
+
+
+def jump_to_snapshot(rig: Rig, snapshot: Snapshot, parts: dict[str, Any]) -> None:
+    """Take up a later state of the same cycle, and let hooks hear of the difference."""
+    with rig.lock:
+        levels, known = list(rig.c.state.levels), list(rig.hooks.events)
+        for event in snapshot._events:
+            if event.cycle == snapshot.cycles and event not in known:
+                rig.hooks.collect_event(event)
+        _copy_in(rig, snapshot, parts)
+        new_levels, rig.c.state.levels = list(rig.c.state.levels), levels
+        for group, word in enumerate(new_levels):
+            lib.rig_set_levels(rig.c, group, word, snapshot.cycles)
+
+
+def _copy_in(rig: Rig, snapshot: Snapshot, parts: dict[str, Any]) -> None:
+    for name, buffer in parts.items():
+        buffer[:] = snapshot._parts[name]
+    for number, (queue, content) in enumerate(zip(rig.c.queues, snapshot._queues, strict=True)):
+        queue.head = queue.tail = 0
+        if content:
+            rig.push_queue(number, content)
+    lib.rig_settle(rig.c, snapshot.cycles)
+    rig.hooks.events.clear()
+    rig.hooks.events.extend(snapshot._events)
