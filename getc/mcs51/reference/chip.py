@@ -3,6 +3,7 @@
 from typing import Any
 
 from getc._native import ffi, lib
+
 from getc.mcs51.reference.names import (  # isort: skip
     ACC, IE, INT0, INT1, IP, P0, P1, P2, P3, PARITY, PORTS, PSW, RXD, SBUF, SCON, SP, T0, T1, T2, T2EX,
 )  # fmt: skip

@@ -5,6 +5,7 @@ A set of sources is a mask with the layout of IE and IP, which is also their ord
 
 from getc._native import lib
 from getc.mcs51.reference.chip import Chip
+
 from getc.mcs51.reference.names import (  # isort: skip
     EA, EXF2, IDL, IE, IE0, IE1, INT0, INT1, IP, IT0, IT1, PCON, RI, SCON, T2CON, TCON, TF0, TF1, TF2, TI,
 )  # fmt: skip
