@@ -1,0 +1,1 @@
+"""What the benchmarks share: the workloads, ucsim, and the table of results."""
