@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from getc.cli.disasm import disasm
+from getc.cli.run import run
 from getc.cli.switches import switches
 from getc.common.errors import Error, InputWarning
 from getc.common.text import printable
@@ -23,6 +24,7 @@ _PIPE_CLOSED = 141
 app = typer.Typer(
     add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
 )
+app.command()(run)
 app.command()(switches)
 app.command()(disasm)
 

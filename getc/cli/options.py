@@ -42,3 +42,33 @@ CpuOption = Annotated[
     typer.Option("--cpu", help="The processor. The 8032 adds timer 2 and 128 bytes of RAM."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object in place of text.")]
+SwitchesOption = Annotated[
+    str | None,
+    typer.Option(
+        "--switches",
+        metavar="POSITIONS",
+        help="Set S1 to S3 directly, such as '10001010 00000001 10000000': position 1 first, 1 for open.",
+    ),
+]
+JumperOption = Annotated[
+    list[str] | None,
+    typer.Option("--jumper", metavar="J13=open", help="Move a jumper to 1-2, 2-3 or open. Can be repeated."),
+]
+ProfileOption = Annotated[
+    Path | None,
+    typer.Option("--profile", metavar="FILE", readable=False, help="TOML that corrects our board profile."),
+]
+EngineOption = Annotated[
+    Literal["native", "python"],
+    typer.Option("--engine", help="The CPU core. The one in Python is the slow reference."),
+]
+BareOption = Annotated[
+    bool, typer.Option("--bare", help="A plain 8051 with 64 KB of code and of RAM, in place of the GETC.")
+]
+BaudOption = Annotated[
+    int | None,
+    typer.Option("--baud", metavar="N", help="With --bare: fix the terminal's rate."),
+]
+CrystalOption = Annotated[
+    str | None, typer.Option("--crystal", metavar="MHZ", help="With --bare: the crystal. Default: 11.0592.")
+]

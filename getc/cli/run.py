@@ -1,0 +1,68 @@
+"""`getc run`: switch on a board or a bare 8051, and tell what happened."""
+
+from typing import Annotated
+
+import typer
+
+from getc.cli import options
+
+
+def run(
+    image_path: options.ImageArgument = None,
+    frequency: options.FrequencyOption = None,
+    channel: options.ChannelOption = None,
+    switches: options.SwitchesOption = None,
+    jumpers: options.JumperOption = None,
+    profile_path: options.ProfileOption = None,
+    duration: Annotated[
+        str, typer.Option("--for", metavar="TIME", help="Emulated time, such as 2s or '5000 cycles'.")
+    ] = "100ms",
+    until: Annotated[
+        str | None,
+        typer.Option("--until", metavar="ADDR|SYMBOL", help="Stop sooner, before the instruction here."),
+    ] = None,
+    engine: options.EngineOption = "native",
+    cpu: options.CpuOption = "8031",
+    bare: options.BareOption = False,
+    baud: options.BaudOption = None,
+    crystal: options.CrystalOption = None,
+    as_json: options.JsonOption = False,
+    vcd_path: Annotated[
+        str | None, typer.Option("--vcd", metavar="FILE", help="Write waveforms for PulseView or GTKWave.")
+    ] = None,
+    image_format: options.FormatOption = None,
+    half: options.HalfOption = None,
+) -> None:
+    """Switch on the GETC, run it, and show what happened.
+
+    With --bare, the serial port is on standard input and output, at the rate that the program sets.
+    """
+    from getc.cli.building import build_machine
+    from getc.cli.run_reports import Plan, run_and_report
+
+    machine = build_machine(
+        image_path,
+        frequency=frequency,
+        channel=channel,
+        switches=switches,
+        jumpers=jumpers,
+        profile_path=profile_path,
+        bare=bare,
+        baud=baud,
+        crystal=crystal,
+        cpu=cpu,
+        engine=engine,
+        image_format=image_format,
+        half=half,
+    )
+    plan = Plan(
+        image_path=image_path,
+        profile_path=profile_path,
+        cycles=machine.clock.cycles(duration),
+        until_pc=None if until is None else machine.address_of(until),
+        bare=bare,
+        follow_baud=baud is None,
+        as_json=as_json,
+        vcd_path=vcd_path,
+    )
+    raise typer.Exit(run_and_report(machine, plan))
