@@ -11,11 +11,13 @@ SOURCES = main.c $(sort $(wildcard drivers/*.c roles/*.c))
 OBJECTS = $(SOURCES:%.c=$(BUILD)/%.rel)
 
 # The symbol files lose what the debugger does not read, and the paths of the libraries.
+# Only the listings tell where bits are, and how large overlaid parameters are.
 rom: $(BUILD)/stub.ihx
 	mkdir -p $(ROM)
 	cp $(BUILD)/stub.ihx $(ROM)/stub.hex
 	sed -e '/^Files Linked/,$$d' -e '/ [ACGLX][A-Za-z0-9_.]*\$$/d' $(BUILD)/stub.map > $(ROM)/stub.map
 	sed -e '/^L:A\$$/d' -e '/,[IJ],0,0$$/d' $(BUILD)/stub.cdb > $(ROM)/stub.cdb
+	grep -h -A2 '[0-9]==\.$$' $(OBJECTS:.rel=.rst) | grep -B2 '\.ds ' > $(ROM)/stub.rst
 
 $(BUILD)/stub.ihx: $(OBJECTS)
 	$(SDCC) $^ -o $@

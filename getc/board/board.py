@@ -10,7 +10,7 @@ from getc.board.events import EVENT_KINDS, decode_event
 from getc.board.jumpers import JumperChanges, jumper_input, jumper_settings
 from getc.board.parts import LINK_BAUD, Bits, Bus, ModemLink, SerialLink, Synthesizer, parse_bits
 from getc.board.profile import CRYSTAL_HZ, CYCLES_PER_SECOND, LATCH_NAMES, Profile, ProfileSource
-from getc.board.stub import STUB_IMAGE
+from getc.board.stub import STUB_IMAGE, STUB_SOURCE
 from getc.board.switches import DEFAULT_CHANNEL, DEFAULT_FREQUENCY, FREQUENCY_POSITIONS, Switches
 from getc.board.wiring import LEDS, board_signals, c_wiring
 from getc.common.errors import InvalidValue
@@ -201,7 +201,7 @@ def _stub_image() -> Image:
 
 @cache
 def _stub_symbols() -> Symbols:
-    return Symbols.beside(STUB_IMAGE)
+    return Symbols.beside(STUB_IMAGE, STUB_SOURCE)
 
 
 @lru_cache(maxsize=8)

@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from functools import cached_property
@@ -24,6 +25,7 @@ from getc.mcs51.signals import PINS, PINS_8032, Edge, Signal, Signals
 from getc.mcs51.snapshot import Snapshot, restore_snapshot, take_snapshot
 from getc.mcs51.symbols import Symbols
 from getc.mcs51.terminal import Terminal
+from getc.mcs51.variables import Variables
 
 EdgeKind = Literal["rising", "falling", "either"]
 
@@ -157,8 +159,15 @@ class Machine:
     def symbols(self) -> Symbols:
         return Symbols.beside(self._image_path) if self._image_path else Symbols()
 
+    @property
+    def variables(self) -> Variables:
+        """The firmware's C variables by name, to read and assign."""
+        return Variables(self)
+
     def address_of(self, where: int | str) -> int:
-        """The code address for a number, a number as text, or a symbol."""
+        """The code address for a number, a number as text, a symbol, or a C line such as "synth.c:42"."""
+        if isinstance(where, str) and (line := re.fullmatch(r"(.+):\s*([0-9]{1,9})", where.strip())):
+            return self.symbols.addresses_of_line(line[1], int(line[2]))[0]
         if isinstance(where, str) and not where.lstrip().startswith((*"0123456789", "$")):
             return self.symbols.address_of(where.strip())
         return parse_address(where)
