@@ -12,6 +12,7 @@ from getc.mcs51.reference import interrupts
 from getc.mcs51.reference.chip import Chip
 from getc.mcs51.reference.names import IDL, PCON, PD
 from getc.mcs51.reference.steps import take_step, will_fetch
+from getc.mcs51.snapshot import struct_to_data
 
 _STEPS_PER_SLICE = 5000  # some tens of milliseconds
 _NEVER = 1 << lib.MCS51_TIME_BITS
@@ -34,8 +35,9 @@ def _run(chip: Chip, limit: int) -> Any:
     c, wires = chip.c, chip.wires
     breakpoints, until_pc = memoryview(ffi.buffer(c.breakpoints)), c.until_pc
     step = _take_observed_step if c.observer.active else take_step
+    c.observer.hit_count = 0
     steps = 0
-    last_start = None
+    before_last_step: tuple[int, object] | None = None
     while True:
         pc, fetches = chip.pc, will_fetch(chip)
         if steps and fetches and breakpoints[pc // 8] >> pc % 8 & 1:
@@ -51,9 +53,10 @@ def _run(chip: Chip, limit: int) -> Any:
         if chip.sfr[PCON] & PD and c.stop_on_power_down:
             return lib.MCS51_STOP_POWER_DOWN
         if steps == _STEPS_PER_SLICE:
-            is_stuck = limit >= _NEVER and pc == last_start and _waits_for_ever(chip)
+            is_stuck = before_last_step and _waits_for_ever(chip, *before_last_step)
             return lib.MCS51_STOP_STUCK if is_stuck else lib.MCS51_STOP_YIELD
-        last_start = pc
+        if steps == _STEPS_PER_SLICE - 1 and limit >= _NEVER:
+            before_last_step = pc, _all_but_the_time(chip)
         step(chip)
         steps += 1
 
@@ -69,11 +72,19 @@ def _take_observed_step(chip: Chip) -> None:
     lib.mcs51_observe_step_end(chip.c)
 
 
-def _waits_for_ever(chip: Chip) -> bool:
-    """For a chip whose last step left PC where it was. It knows only the plainest waits."""
-    is_waiting = chip.sfr[PCON] & (IDL | PD) or OPCODES[chip.code[chip.pc]].mnemonic in _PLAIN_JUMPS
-    is_quiet = chip.wires.wake >= _NEVER and not chip.uart.tx_left
-    return bool(is_waiting and is_quiet and not chip.entering and not interrupts.acceptable(chip))
+def _all_but_the_time(chip: Chip) -> object:
+    chip.store()
+    return struct_to_data(chip.c.state) | {"cycles": None, "outside": chip.wires.outside}
+
+
+def _waits_for_ever(chip: Chip, pc_before: int, state_before: object) -> bool:
+    """Judges by the last step alone, so it knows only waits of one instruction."""
+    if chip.wires.wake < _NEVER or chip.pc != pc_before:
+        return False
+    if _all_but_the_time(chip) == state_before:
+        return True
+    needs_interrupt = chip.sfr[PCON] & IDL or OPCODES[chip.code[chip.pc]].mnemonic in _PLAIN_JUMPS
+    return bool(needs_interrupt and not (chip.entering or chip.uart.tx_left or interrupts.acceptable(chip)))
 
 
 @contextmanager
