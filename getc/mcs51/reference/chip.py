@@ -117,13 +117,17 @@ class Chip:
 
     # ---- direct addresses
 
+    def stored_at(self, address: int) -> int:
+        """For a port that is its latch. No watchpoint sees this read."""
+        if address == PSW:
+            self._update_parity()
+        return self._iram[address] if address < 0x80 else self.sfr[address]
+
     def read_direct(self, address: int, *, latch: bool = False) -> int:
         if address < 0x80:
             return self.read_iram(address)
-        if address == PSW:
-            self._update_parity()
         reads_pins = address in PORTS and not latch
-        value = self.pins >> 8 * PORTS.index(address) & 0xFF if reads_pins else self.sfr[address]
+        value = self.pins >> 8 * PORTS.index(address) & 0xFF if reads_pins else self.stored_at(address)
         self._report(_SFR_CELLS + address, _READ, value)
         return value
 

@@ -84,30 +84,22 @@ class Direct(Operand):
 
 
 class Bit(Operand):
-    """Writing one is a read-modify-write of its whole byte."""
-
-    __slots__ = ("_latch", "_position")
+    __slots__ = ("_position",)
     all_ones = 1
 
     def __init__(self, chip: Chip, bit_address: int) -> None:
         super().__init__(chip, 0x20 + bit_address // 8 if bit_address < 0x80 else bit_address & 0xF8)
         self._position = bit_address % 8
-        self._latch: int | None = None
 
     def read(self) -> int:
         return self.chip.read_direct(self.address) >> self._position & 1
 
     def read_to_modify(self) -> int:
-        return self._byte_to_modify() >> self._position & 1
+        return self.chip.read_direct(self.address, latch=True) >> self._position & 1
 
     def write(self, value: int) -> None:
-        others = self._byte_to_modify() & ~(1 << self._position)
+        others = self.chip.stored_at(self.address) & ~(1 << self._position)
         self.chip.write_direct(self.address, others | value << self._position)
-
-    def _byte_to_modify(self) -> int:
-        if self._latch is None:  # so that a watchpoint sees one read
-            self._latch = self.chip.read_direct(self.address, latch=True)
-        return self._latch
 
 
 class InvertedBit(Bit):
