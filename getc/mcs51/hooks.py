@@ -38,7 +38,7 @@ class Hook:
 
 @dataclass(eq=False)
 class PcWatch:
-    address: int
+    addresses: frozenset[int]
     callback: Callable[[], object]
 
 
@@ -118,8 +118,10 @@ class Hooks:
         rig = self._rig
         with self._lock:
             if isinstance(changed, PcWatch):
-                wanted = any(isinstance(w, PcWatch) and w.address == changed.address for w in self.watches)
-                lib.mcs51_set_breakpoint(ffi.addressof(rig.cpu), changed.address, wanted)
+                cpu, watches = ffi.addressof(rig.cpu), [w for w in self.watches if isinstance(w, PcWatch)]
+                wanted = set().union(*(watch.addresses & changed.addresses for watch in watches))
+                for address in changed.addresses:
+                    lib.mcs51_set_breakpoint(cpu, address, address in wanted)
             elif isinstance(changed, AccessWatch):
                 self._watched = self._watched_places()
                 self.observe()
@@ -197,7 +199,7 @@ class Hooks:
                 ):
                     self._calls.append((watch, partial(watch.callback, access)))
         for watch in self.watches if at_breakpoint else ():
-            if isinstance(watch, PcWatch) and watch.address == cpu.state.pc:
+            if isinstance(watch, PcWatch) and cpu.state.pc in watch.addresses:
                 self._calls.append((watch, watch.callback))
 
     def deliver(self) -> None:

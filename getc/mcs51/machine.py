@@ -233,7 +233,7 @@ class Machine:
 
     def on_pc(self, where: int | str, callback: Callable[[], object]) -> Hook:
         """Call `callback` whenever a run arrives at an address or symbol."""
-        return self._rig.hooks.add(PcWatch(self.address_of(where), _checked(callback)))
+        return self._rig.hooks.add(PcWatch(frozenset({self.address_of(where)}), _checked(callback)))
 
     def on_access(
         self,
