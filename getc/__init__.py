@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from getc.board.loading import load
     from getc.board.profile import Profile
     from getc.board.switches import Switches
+    from getc.board.timing.measuring import measure_timing
+    from getc.board.timing.report import TimingReport
     from getc.mcs51.events import Access, Event, Stop
     from getc.mcs51.history import History, Step
     from getc.mcs51.hooks import Hook
@@ -49,10 +51,12 @@ __all__ = [
     "Stop",
     "Switches",
     "Symbols",
+    "TimingReport",
     "UnknownName",
     "WaitInterrupted",
     "WaitTimeout",
     "load",
+    "measure_timing",
 ]
 
 # Imported on first use, so that each command loads only what it needs.
@@ -70,7 +74,9 @@ _MODULES = {
     "Stop": "mcs51.events",
     "Switches": "board.switches",
     "Symbols": "mcs51.symbols",
+    "TimingReport": "board.timing.report",
     "load": "board.loading",
+    "measure_timing": "board.timing.measuring",
 }
 
 if not TYPE_CHECKING:

@@ -1,5 +1,6 @@
 """The board profile: the wiring and timings that a user can correct. profile.toml holds ours."""
 
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -32,6 +33,7 @@ _DURATION_LIMITS = range(5, 3600 * CYCLES_PER_SECOND + 1)
 Bit = Annotated[int, Meta(ge=0, le=7)]
 Register = Annotated[int, Meta(ge=0, le=2)]
 AddressMask = Annotated[int, Meta(ge=0, le=0xFFFF)]
+Percent = Annotated[float, Meta(ge=0, le=100)]
 
 
 def pin_mask(pin: str) -> int:
@@ -188,6 +190,20 @@ class Exciter(_Section, frozen=True):
     def __post_init__(self) -> None:
         self._check(cycles_of, "lock_time")
         self._check(hz_of, "reference", "lowest_lock", "highest_lock")
+        if hz_of(self.lowest_lock) > hz_of(self.highest_lock):
+            raise InvalidValue("lowest_lock is above highest_lock")
+
+
+class Tolerances(_Section, frozen=True):
+    data_setup: Percent
+    clock_high: Percent
+    data_hold: Percent
+    load_enable: Percent
+    reset_release: Percent
+    bit_clock: Percent
+    frame_period: Percent
+    sync_period: Percent
+    sync_pulse: Percent
 
 
 class Profile(_Section, frozen=True):
@@ -202,6 +218,7 @@ class Profile(_Section, frozen=True):
     modem: Modem
     modem_board: ModemBoard
     exciter: Exciter
+    tolerances: Tolerances
 
     @classmethod
     def load(cls, source: "ProfileSource | None" = None) -> "Profile":
@@ -212,9 +229,9 @@ class Profile(_Section, frozen=True):
             return source
         if isinstance(source, Mapping):
             return _default().changed(source)
-        if not isinstance(source, str | Path):
+        if not isinstance(source, str | os.PathLike):
             raise InvalidValue(f"a profile is a path or a mapping, not {quoted(source)}")
-        text = read_text(source, limit=_LARGEST_FILE)
+        text = read_text(source, limit=_LARGEST_FILE).replace("\N{NO-BREAK SPACE}", " ")
         try:
             changes = tomllib.loads(text)
             if "version" not in changes:
@@ -224,13 +241,16 @@ class Profile(_Section, frozen=True):
             raise FileError(f"{display_name(source)}: {printable(str(error))}") from None
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
-        if (version := changes.get("version", PROFILE_VERSION)) != PROFILE_VERSION:
+        if not isinstance(changes, Mapping):
+            raise InvalidValue(f"changes to a profile are a mapping, not {quoted(changes)}")
+        version = changes.get("version", PROFILE_VERSION)
+        if isinstance(version, int) and version != PROFILE_VERSION:
             raise InvalidValue(f"profile version {quoted(version)} is not one that this release reads (1)")
         try:
             return msgspec.convert(_merged(self.as_dict(), changes, ""), type(self))
-        except msgspec.ValidationError as error:
+        except (msgspec.ValidationError, UnicodeError) as error:
             cause, _, place = str(error).partition(" - at `$.")
-            raise InvalidValue(f"profile {place.rstrip('`')}: {printable(cause)}") from None
+            raise InvalidValue(f"profile {place}".rstrip("` ") + f": {printable(cause)}") from None
 
     def as_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = msgspec.to_builtins(self)

@@ -13,6 +13,7 @@ import typer
 from getc.cli.disasm import disasm
 from getc.cli.run import run
 from getc.cli.switches import switches
+from getc.cli.timing import timing
 from getc.common.errors import Error, InputWarning
 from getc.common.text import printable
 
@@ -25,6 +26,7 @@ app = typer.Typer(
     add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
 )
 app.command()(run)
+app.command()(timing)
 app.command()(switches)
 app.command()(disasm)
 

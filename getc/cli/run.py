@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from getc.cli import options
+from getc.cli.timing import plotting_if_wanted
 
 
 def run(
@@ -29,6 +30,9 @@ def run(
     as_json: options.JsonOption = False,
     vcd_path: Annotated[
         str | None, typer.Option("--vcd", metavar="FILE", help="Write waveforms for PulseView or GTKWave.")
+    ] = None,
+    plot_path: Annotated[
+        str | None, typer.Option("--plot", metavar="FILE", help="Draw a timing diagram, as .png or .svg.")
     ] = None,
     image_format: options.FormatOption = None,
     half: options.HalfOption = None,
@@ -65,4 +69,6 @@ def run(
         as_json=as_json,
         vcd_path=vcd_path,
     )
-    raise typer.Exit(run_and_report(machine, plan))
+    with plotting_if_wanted(machine, plot_path, plan):
+        status = run_and_report(machine, plan)
+    raise typer.Exit(status)
