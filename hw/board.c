@@ -17,8 +17,7 @@ static inline void settle_synth(getc_t *board, uint32_t latches, uint32_t change
     bool was_locked = synth->locked;
     if (changed && synth_sense(synth, &board->wiring.synth, latches & GETC_LATCH_SYNTH_DATA, latches & GETC_LATCH_SYNTH_CLK,
                                latches & GETC_LATCH_SYNTH_LD_EN, cycle)) {
-        uint64_t details = earlier(synth->hz, (UINT64_C(1) << 34) - 1) << 30 | (uint64_t)synth->r << 16 | synth->clocks;
-        rig_log_event(&board->rig, cycle, GETC_EVENT_SYNTH_LOAD, synth->shift, details);
+        rig_log_event(&board->rig, cycle, GETC_EVENT_SYNTH_LOAD, synth->shift, (uint64_t)synth->r << 16 | synth->clocks);
         synth->clocks = 0;
     }
     bool faulty = control_is(board, GETC_CONTROL_LOSE_LOCK | GETC_CONTROL_REFUSE_LOCK);

@@ -101,7 +101,7 @@ enum {
     GETC_EVENT_WATCHDOG_RESET,
     GETC_EVENT_RESET_RELEASE,
     GETC_EVENT_SWITCHES,   /* a: as GETC_INPUT_SWITCHES */
-    GETC_EVENT_SYNTH_LOAD, /* a: the word; b: hz << 30 | r << 16 | clocks, with hz below 2^34 */
+    GETC_EVENT_SYNTH_LOAD, /* a: the word; b: r << 16 | clocks */
     GETC_EVENT_SYNTH_LOCK, /* b: hz */
     GETC_EVENT_SYNTH_UNLOCK,
     GETC_EVENT_PTT, /* a: on */

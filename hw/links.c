@@ -29,7 +29,7 @@ static inline bool next_received(getc_t *board, int link)
 static inline unsigned obstacle(const getc_t *board, int link)
 {
     if (link == GETC_MODEM_LINE) {
-        if (!board->state.cts) return GETC_EARLY_NO_CTS;
+        if (!(wire_levels(board) & GETC_WIRE_CTS)) return GETC_EARLY_NO_CTS;
         return board->state.modem_board & board->wiring.external_clock ? 0 : GETC_EARLY_NO_CLOCK;
     }
     if (wire_levels(board) & GETC_WIRE_TRANSMITTER_UP) return 0;

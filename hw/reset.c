@@ -53,6 +53,8 @@ void reset_settle(getc_t *board, uint64_t cycle)
 
 void reset_service_watchdog(getc_t *board, uint64_t cycle)
 {
+    uint32_t stuck = input_of(board, GETC_INPUT_WIRES_STUCK_LOW) | input_of(board, GETC_INPUT_WIRES_STUCK_HIGH);
+    if (stuck & GETC_WIRE_WATCHDOG_SERVICE) return;
     board->state.watchdog_due = cycle + board->wiring.watchdog_cycles;
     board->state.watchdog_toggle = !board->state.watchdog_toggle;
 }

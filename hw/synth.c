@@ -2,14 +2,18 @@
 
 enum { PRESCALER = 128 };
 
+uint64_t synth_hz(uint64_t reference_hz, unsigned r, unsigned n, unsigned a)
+{
+    return r ? (((uint64_t)PRESCALER * n + a) * reference_hz + r / 2) / r : 0;
+}
+
 /* The word is R (14 bits), N (10), A (7) and the control bit, without which R keeps its value. */
 static void latch(synth_t *synth, const synth_design_t *design, uint64_t cycle)
 {
     if (synth->shift & 1) synth->r = (uint16_t)(synth->shift >> 18);
     synth->n = synth->shift >> 8 & 0x3FF;
     synth->a = synth->shift >> 1 & 0x7F;
-    uint64_t ratio = (uint64_t)PRESCALER * synth->n + synth->a;
-    uint64_t hz = synth->r ? (ratio * design->reference_hz + synth->r / 2u) / synth->r : 0;
+    uint64_t hz = synth_hz(design->reference_hz, synth->r, synth->n, synth->a);
     if (hz == synth->hz && (synth->locked || synth->lock_due)) return;
     synth->hz = hz;
     synth->locked = false;

@@ -20,6 +20,8 @@ typedef struct {
     bool locked;
 } synth_t;
 
+/* What the counters ask for, to the nearest hertz. 0 if R is. */
+uint64_t synth_hz(uint64_t reference_hz, unsigned r, unsigned n, unsigned a);
 /* Shows it its pins. Returns true if they latched a load. */
 bool synth_sense(synth_t *synth, const synth_design_t *design, bool data, bool clock, bool load_enable, uint64_t cycle);
 /* Lets it settle up to `cycle`. While `faulty` it is out of lock, and stays so until the next load. */

@@ -11,8 +11,9 @@ from getc.board.jumpers import JumperChanges, jumper_input, jumper_settings
 from getc.board.parts import LINK_BAUD, Bits, Bus, ModemLink, SerialLink, Synthesizer, parse_bits
 from getc.board.profile import CRYSTAL_HZ, CYCLES_PER_SECOND, LATCH_NAMES, Profile, ProfileSource
 from getc.board.stub import STUB_IMAGE, STUB_SOURCE
-from getc.board.switches import DEFAULT_CHANNEL, DEFAULT_FREQUENCY, FREQUENCY_POSITIONS, Switches
+from getc.board.switches import DEFAULT_CHANNEL, DEFAULT_FREQUENCY, FREQUENCY_POSITIONS, POSITIONS, Switches
 from getc.board.wiring import LEDS, board_signals, c_wiring
+from getc.common.checks import one_of, whole_number
 from getc.common.errors import InvalidValue
 from getc.common.files import StrPath
 from getc.common.images import Image, ImageSource, load_image
@@ -20,7 +21,7 @@ from getc.common.units import Quantity
 from getc.mcs51.clock import Clock, Time
 from getc.mcs51.events import Event
 from getc.mcs51.machine import ADDRESS_SPACE, Machine, is_8032
-from getc.mcs51.rig import MOST_SCHEDULED, Rig
+from getc.mcs51.rig import Rig
 from getc.mcs51.symbols import Symbols
 from getc.mcs51.terminal import Terminal
 
@@ -70,7 +71,8 @@ class Board(Machine):
         c.rig.state.inputs[lib.GETC_INPUT_JUMPERS] = jumper_input(self._jumpers)
         lib.getc_init(c, code_pointer, c_wiring(profile), is_8032(cpu))
         signals = board_signals(profile)
-        decode = partial(decode_event, {led.lower(): signals[led.lower()].mask for led in LEDS})
+        led_masks = {led.lower(): signals[led.lower()].mask for led in LEDS}
+        decode = partial(decode_event, led_masks, c.wiring.synth.reference_hz)
         rig = Rig(c, Clock(CRYSTAL_HZ), EVENT_KINDS, decode, keep=(code_pointer,))
         self._attach(rig, prom, code, signals, engine, skip_idle, symbols, ram_seed)
         self._build += (profile, self._jumpers)
@@ -121,8 +123,8 @@ class Board(Machine):
 
     def set_switch(self, position: str, *, open: bool, at: Time | None = None) -> None:
         """Move one position, such as "S3-8"."""
-        mask = _as_word(Switches(0, 0, 0).with_position(position, open=True))
-        self._rig.hold((lib.GETC_INPUT_SWITCHES, mask), open, at, None)
+        mask = 1 << POSITIONS.index(one_of("switch position", position, POSITIONS))
+        self._rig.hold((lib.GETC_INPUT_SWITCHES, mask), bool(whole_number("open", open, 1)), at, None)
 
     def press_reset(self, *, at: Time | None = None, duration: Time = 0) -> None:
         """Press button S4. The CPU starts 5 ms after it is let go."""
@@ -139,8 +141,7 @@ class Board(Machine):
     def write_low_speed(self, bits: Bits, *, at: Time | None = None) -> None:
         """Send bits to the low-speed data input at 150 bit/s, and then leave it at 1."""
         start, levels = self._rig.when(at), parse_bits(bits)
-        if len(levels) >= MOST_SCHEDULED:
-            raise InvalidValue(f"too many low-speed bits at once: the limit is {MOST_SCHEDULED:,}")
+        self._rig.require_room(len(levels) + 1)
         for number, level in enumerate(levels + b"\1"):
             self.drive("lsd_in", level, at=start + number * _LOW_SPEED_BIT_CYCLES)
 

@@ -22,16 +22,16 @@ _RESET_CAUSES = {
 }
 
 
-def _synth_load(word: int, packed: int) -> dict[str, Any]:
-    r, n, a = packed >> 16 & 0x3FFF, word >> 8 & 0x3FF, word >> 1 & 0x7F
-    return {"r": r, "n": n, "a": a, "hz": packed >> 30, "word": word, "clocks": packed & 0xFFFF}
+def _synth_load(reference_hz: int, word: int, packed: int) -> dict[str, Any]:
+    r, n, a = packed >> 16, word >> 8 & 0x3FF, word >> 1 & 0x7F
+    hz = lib.synth_hz(reference_hz, r, n, a)
+    return {"r": r, "n": n, "a": a, "hz": hz, "word": word, "clocks": packed & 0xFFFF}
 
 
 _DETAILS: dict[str, Callable[[int, int], dict[str, Any]]] = {
     "reset": lambda a, _: {"cause": _RESET_CAUSES[a]},
     "watchdog_reset": lambda *_: {"cause": "watchdog"},
     "switches": lambda a, _: {"s1": a & 0xFF, "s2": a >> 8 & 0xFF, "s3": a >> 16 & 0xFF},
-    "synth_load": _synth_load,
     "synth_lock": lambda _, b: {"hz": b},
     "ptt": lambda a, _: {"on": bool(a)},
     "cts": lambda a, _: {"on": bool(a)},
@@ -41,8 +41,12 @@ _DETAILS: dict[str, Callable[[int, int], dict[str, Any]]] = {
 }
 
 
-def decode_event(latch_masks: Mapping[str, int], cycle: int, number: int, a: int, b: int) -> Event:
+def decode_event(
+    latch_masks: Mapping[str, int], reference_hz: int, cycle: int, number: int, a: int, b: int
+) -> Event:
     kind = _KIND_NAMES[number]
+    if kind == "synth_load":
+        return Event(cycle, kind, _synth_load(reference_hz, a, b))
     if kind == "leds":
         return Event(cycle, kind, {"lit": [led for led in STATUS_LEDS if a & latch_masks[led.lower()]]})
     return Event(cycle, kind, _DETAILS[kind](a, b) if kind in _DETAILS else {})

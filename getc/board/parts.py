@@ -83,6 +83,7 @@ class Synthesizer:
         self, refuse: bool = True, *, at: Time | None = None, duration: Time | None = None
     ) -> None:
         """Fall out of lock, and let no load bring it back."""
+        refuse = bool(whole_number("refuse", refuse, 1))
         self._rig.hold((lib.GETC_INPUT_CONTROLS, lib.GETC_CONTROL_REFUSE_LOCK), refuse, at, duration)
 
 
@@ -162,6 +163,7 @@ class SerialLink(Terminal):
 
     def cut(self, dead: bool = True, *, at: Time | None = None, duration: Time | None = None) -> None:
         """A fault: nothing passes either way."""
+        dead = bool(whole_number("dead", dead, 1))
         self._rig.hold((lib.GETC_INPUT_CONTROLS, self._dead), dead, at, duration)
 
 

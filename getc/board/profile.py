@@ -248,9 +248,9 @@ class Profile(_Section, frozen=True):
             raise InvalidValue(f"profile version {quoted(version)} is not one that this release reads (1)")
         try:
             return msgspec.convert(_merged(self.as_dict(), changes, ""), type(self))
-        except (msgspec.ValidationError, UnicodeError) as error:
+        except (msgspec.ValidationError, ValueError) as error:
             cause, _, place = str(error).partition(" - at `$.")
-            raise InvalidValue(f"profile {place}".rstrip("` ") + f": {printable(cause)}") from None
+            raise InvalidValue(f"profile {place}".rstrip("` ") + f": {printable(cause[:200])}") from None
 
     def as_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = msgspec.to_builtins(self)

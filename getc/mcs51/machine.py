@@ -3,10 +3,10 @@
 import os
 import random
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from getc._native import ffi, lib
 from getc.common.checks import one_of, whole_number
@@ -26,6 +26,11 @@ from getc.mcs51.snapshot import Snapshot, restore_snapshot, take_snapshot
 from getc.mcs51.symbols import Symbols
 from getc.mcs51.terminal import Terminal
 from getc.mcs51.variables import Variables
+
+if TYPE_CHECKING:
+    from getc.mcs51.calling import CallResult
+    from getc.mcs51.coverage import Coverage
+    from getc.mcs51.cycle_profile import CycleProfile
 
 EdgeKind = Literal["rising", "falling", "either"]
 
@@ -101,7 +106,7 @@ class Machine:
 
             rig.core = run_rig
         if symbols is not None:
-            self.symbols = symbols if isinstance(symbols, Symbols) else Symbols.load(symbols)
+            self.symbols = symbols if isinstance(symbols, Symbols) else Symbols.load(_path(symbols))
 
         self.clock = rig.clock
         self.code = Memory("code", code)
@@ -218,6 +223,8 @@ class Machine:
         fault = None if level is None else faults[whole_number("a level", level, 1)]
         if level is not None and fault is None:
             raise InvalidValue(f"{found.name} is a CPU pin, which can be stuck only at 0")
+        if level is None and duration is not None:
+            raise InvalidValue("freeing a signal takes no duration")
         if fault:
             self._rig.hold(fault, True, at, duration)
         for other in faults:
@@ -270,6 +277,7 @@ class Machine:
     def wait_for_signal(self, signal: str, level: int = 1, *, within_ms: float) -> None:
         """Run until a signal has a level, which it may have already."""
         level = whole_number("a level", level, 1)
+        self.clock.cycles_in_ms(within_ms)  # a bad limit is an error even with no need to wait
         if self.signals[signal] != level:
             self.wait_for_edge(signal, "rising" if level else "falling", within_ms=within_ms)
 
@@ -301,13 +309,49 @@ class Machine:
             name = quoted(where) if isinstance(where, str) else f"0x{where:04X}"
             self._rig.wait(f"PC to reach {name}", within_ms, arrivals.__len__)
 
+    # ---- measuring firmware
+
+    def call(
+        self,
+        function: int | str,
+        *arguments: object,
+        within_ms: float = 1000,
+        types: Sequence[str] | None = None,
+        returns: str | Sequence[str] | None = None,
+        registers: Mapping[str, int] | None = None,
+        reentrant: bool = False,
+        interrupts: bool = False,
+    ) -> "CallResult":
+        """Run one function by SDCC's calling convention, and return its value and its cycles.
+
+        A machine that is still starting runs to `main` first. Interrupts wait unless `interrupts` is set.
+        Afterwards PC, SP and the registers are as before; memory, devices and time have moved on.
+        `types`, `returns` and `reentrant` stand in for a .cdb, and `registers` is for assembly routines.
+        """
+        from getc.mcs51.calling import Convention, call
+
+        convention = Convention(types, returns, {} if registers is None else registers, reentrant)
+        return call(self, function, arguments, convention, within_ms, interrupts)
+
+    def coverage(self) -> "AbstractContextManager[Coverage]":
+        """Note the instructions, branches and C lines that run during a `with` block."""
+        from getc.mcs51.coverage import measure_coverage
+
+        return measure_coverage(self)
+
+    def cycle_profile(self) -> "AbstractContextManager[CycleProfile]":
+        """Count cycles and calls by function during a `with` block, in which the machine takes no shortcuts."""
+        from getc.mcs51.cycle_profile import measure_cycles
+
+        return measure_cycles(self)
+
     # ---- waveforms
 
     def trace(self, path: StrPath, signals: SignalNames | None = None) -> AbstractContextManager[None]:
         """Stream signals to a VCD file during a `with` block. An exception leaves `path` as it was."""
         from getc.mcs51.trace import trace
 
-        return trace(self, path, signals)
+        return trace(self, _path(path), signals)
 
     def record(self, signals: SignalNames | None = None) -> AbstractContextManager[Recording]:
         """Keep the edges of signals during a `with` block. The run raises Error at over 4,000,000."""
@@ -334,7 +378,7 @@ class Machine:
         """Write the whole machine, with its ROM, to a file for `getc.load`. Hooks are not saved."""
         from getc.mcs51.saving import write_save_file
 
-        write_save_file(path, self._to_data())
+        write_save_file(_path(path), self._to_data())
 
     def __reduce__(self) -> tuple[object, ...]:
         how = (self._to_data(), self._engine, bool(self._rig.cpu.skip_idle))
@@ -380,6 +424,13 @@ class Machine:
 
 def is_8032(cpu: str) -> bool:
     return one_of("cpu", cpu, ("8031", "8032")) == "8032"
+
+
+def _path(path: StrPath) -> StrPath:
+    """`open` would take a number, or True, for a file descriptor."""
+    if not isinstance(path, str | os.PathLike):
+        raise InvalidValue(f"{quoted(path)} is not the path of a file")
+    return path
 
 
 def _checked(callback: Callable[..., object]) -> Callable[..., object]:

@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from typing import Any, overload
 
 from getc._native import lib
@@ -12,6 +13,7 @@ from getc.mcs51.registers import SFRS, SFRS_8032
 from getc.mcs51.rig import Rig
 
 _SFR_CELLS = lib.MCS51_CELL_SFR - 0x80
+_LARGEST_SLICE = 0x10000
 _BANK_BITS = 0x18
 _CARRY = 0x80
 
@@ -50,9 +52,8 @@ class Memory:
         addresses = self._addresses(where)
         data = _as_bytes(value) if isinstance(where, slice) else bytes([whole_number("a byte", value, 0xFF)])
         if len(data) != len(addresses):
-            raise InvalidValue(
-                f"{len(data):,} bytes cannot fill {len(addresses):,} addresses of {self._name}"
-            )
+            count = f"over {_LARGEST_SLICE:,}" if len(data) > _LARGEST_SLICE else f"{len(data):,}"
+            raise InvalidValue(f"{count} bytes cannot fill {len(addresses):,} addresses of {self._name}")
         self._write(addresses, data)
 
     def _addresses(self, where: object) -> range:
@@ -78,7 +79,7 @@ class Memory:
 
 def _as_bytes(value: Any) -> bytes:
     try:
-        return bytes(iter(value))
+        return bytes(islice(value, _LARGEST_SLICE + 1))  # it may be endless
     except (TypeError, ValueError):
         raise InvalidValue(f"a slice takes bytes, or numbers from 0 to 255, not {quoted(value)}") from None
 

@@ -57,6 +57,10 @@ class Rig:
 
     # ---- running
 
+    @property
+    def is_running(self) -> bool:
+        return self._running.locked()
+
     def run(self, limit: int, until_pc: int = -1, done: Callable[[], object] | None = None) -> Stop:
         """Run to cycle `limit`. It stops with reason "hook" when `done`, which it asks at each stop."""
         if not self._running.acquire(blocking=False):
@@ -129,11 +133,15 @@ class Rig:
             raise InvalidValue(f"time {self.clock.format(cycle)} has passed: it is {self.clock.format(now)}")
         return cycle
 
-    def set_input(self, number: int, mask: int, value: int, cycle: int) -> None:
-        if self.queue_length(lib.RIG_QUEUE_SCHEDULE) >= MOST_SCHEDULED * ffi.sizeof("rig_stimulus_t"):
+    def require_room(self, changes: int) -> None:
+        waiting = self.queue_length(lib.RIG_QUEUE_SCHEDULE) // ffi.sizeof("rig_stimulus_t")
+        if waiting + changes > MOST_SCHEDULED:
             raise InvalidValue(
                 f"too many changes are waiting for their time: the limit is {MOST_SCHEDULED:,}"
             )
+
+    def set_input(self, number: int, mask: int, value: int, cycle: int) -> None:
+        self.require_room(1)
         with self.lock:
             if not lib.rig_schedule(self.c, min(cycle, MAX_CYCLES), number, mask, value):
                 raise MemoryError
@@ -144,6 +152,7 @@ class Rig:
         number, mask = input_bits
         start = self.when(at)
         end = None if duration is None else start + self.clock.cycles(duration)
+        self.require_room(1 if end is None else 2)
         self.set_input(number, mask, mask if on else 0, start)
         if end is not None:
             self.set_input(number, mask, 0 if on else mask, end)
