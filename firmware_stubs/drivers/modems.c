@@ -41,6 +41,13 @@ void line_repeat(uint8_t pattern)
     }
 }
 
+void line_stop(void)
+{
+    MODEM_CONTROL(LINE_MODEM) = 0;
+    line_requested = line_sending = false;
+    output_on(OUT_RTS_N);
+}
+
 void rf_interrupt(void) __interrupt(IE0_VECTOR)
 {
     MODEM_DATA(RF_MODEM) = rf_pattern;

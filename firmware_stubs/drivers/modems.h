@@ -14,6 +14,7 @@ void rf_stop(void);
 
 /* Asks for the line with RTS, and once there is CTS sends `pattern` over and over. Call it often. */
 void line_repeat(uint8_t pattern);
+void line_stop(void);
 
 /* SDCC puts in a vector only for a handler that main() can see. */
 void rf_interrupt(void) __interrupt(IE0_VECTOR);
