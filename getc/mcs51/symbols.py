@@ -11,13 +11,16 @@ from typing import NamedTuple, Self
 
 from getc.common.errors import FileError, InputWarning, InvalidValue, UnknownName
 from getc.common.files import StrPath, display_name, read_text
-from getc.common.text import quoted, unknown_name
+from getc.common.text import printable, quoted, unknown_name
 from getc.mcs51.c_types import BIT, UINT8, raw_bytes
 from getc.mcs51.cdb import is_cdb, read_cdb
 from getc.mcs51.debug_info import DebugInfo, Function, SourceLine, Space, Variable
 from getc.mcs51.sources import FileFinder, as_sdcc_spells
 
-__all__ = ["Function", "SourceLine", "Space", "Symbol", "Symbols", "Variable"]
+__all__ = ["BIT_BANK", "Function", "SourceLine", "Space", "Symbol", "Symbols", "Variable"]
+
+BIT_BANK = "__bit_bank"
+"""Our name for the byte in which reentrant functions get their bit arguments."""
 
 _LINKER_BANNER = "ASxxxx Linker"
 _ASSEMBLER_BANNER = "ASxxxx Assembler"
@@ -103,6 +106,13 @@ class Symbols:
             return None
         start = self._code_addresses[index - 1]
         return self._names["code", start], address - start
+
+    def describe(self, address: int) -> str:
+        """A code address with what is known of it, such as "0x01A4 (synth_load+12, synth.c:68)"."""
+        nearest, line = self.nearest(address), self.line_at(address)
+        known = [f"{nearest[0]}+{nearest[1]}".removesuffix("+0")] if nearest else []
+        known += [str(line)] if line else []
+        return f"0x{address:04X}" + (f" ({printable(', '.join(known))})" if known else "")
 
     # ---- C source, which needs a .cdb
 
@@ -236,6 +246,10 @@ def _parse(text: str, path: StrPath) -> tuple[list[Symbol], DebugInfo]:
         raise FileError(f"{file_name}: the assembler's addresses are not final; use the linker's .map file")
     if text.lstrip().startswith(_LINKER_BANNER):
         symbols = _as_named_in_c(list(_map_entries(text)))
+        banks = [
+            area for area in map(_MAP_AREA.match, text.splitlines()) if area and area["name"] == "BIT_BANK"
+        ]
+        symbols += [Symbol(BIT_BANK, int(area["start"], 16), "data") for area in banks]
         return symbols, DebugInfo(variables=tuple(_untyped_variables(symbols, text)))
     if is_cdb(text) or Path(path).suffix.lower() == ".cdb":
         debug = read_cdb(text, file_name, lambda modules: _listings(Path(path), modules))
