@@ -45,7 +45,7 @@ def read_baseline(path: StrPath) -> Baseline:
     text = read_text(path, limit=_LARGEST_FILE)
     try:
         return _parse(text)
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise FileError(f"{display_name(path)}: {printable(str(error))}") from None
 
 
@@ -55,6 +55,8 @@ def _parse(text: str) -> Baseline:
     except json.JSONDecodeError as error:
         if _FORMAT in text:
             raise ValueError(f"damaged timing baseline: line {error.lineno} is not valid JSON") from None
+        content = None
+    except RecursionError:
         content = None
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise ValueError("not a timing baseline; `getc timing --save-baseline` writes one")
