@@ -6,7 +6,7 @@
  * In a counting loop some cells change by a fixed step each turn. A second turn is stepped with
  * each cell's step per turn, its slope, carried along. Every comparison and carry on the way bounds
  * how many more turns would take the same path, and all but the last of those are skipped. The
- * last is left to run, so that it recomputes the flags and the temporaries. */
+ * last is stepped at once, so that it recomputes the flags and the temporaries before a run can end. */
 #include <string.h>
 
 #include "decode.h"
@@ -182,6 +182,7 @@ static uint64_t skip_counting_loop(mcs51_t *m, uint64_t limit, uint8_t *before)
         if (p.use[i] == READ_FIRST) cell[i] = (uint8_t)(cell[i] + (int)turns * step[i]);
     }
     m->state.cycles += turns * period;
+    for (uint64_t end = m->state.cycles + period; m->state.cycles < end;) chip_step(m);
     return turns * period;
 }
 

@@ -2,11 +2,16 @@
 
 from dataclasses import replace
 
+import pytest
 from differential import loop_programs
 from differential.harness import assert_same, check_setups, observe, seeds
 from differential.loop_programs import loop_program
 from differential.random_programs import straight_through_all_code
 from differential.sequence_programs import programs_for_one_pass, sequence_program
+from support.assembler import assemble
+
+import getc
+from getc._native import lib
 
 
 def test_skipped_loops():
@@ -23,6 +28,18 @@ def test_skipped_loops():
             runs += 1
 
     assert runs // 8 < skipped_much < runs * 7 // 8
+
+
+@pytest.mark.parametrize("padding", range(4))
+def test_a_slice_never_ends_with_stale_temporaries(padding):
+    """Ctrl-C, other threads and the history all meet the machine between slices."""
+    program = assemble(f"again: INC R2 | copy: MOV 0x30,R2 | {'NOP | ' * padding} SJMP again")
+    machine = getc.Machine(program)
+    for _ in range(6):
+        assert lib.rig_run(machine._rig.c, 2**60) == lib.MCS51_STOP_YIELD
+
+        assert (machine.iram[0x30] + (machine.pc == program.labels["copy"])) % 256 == machine.iram[2]
+    assert machine._rig.cpu.skipped_cycles
 
 
 def test_fused_sequences_meet_many_values():
