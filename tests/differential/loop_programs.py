@@ -8,7 +8,7 @@ from differential.writer import CHECKSUM, Writer
 
 CYCLES = 12_000
 
-# Few cells, so that the parts of a loop get in each other's way. Addresses 2 and 3 are R2 and R3.
+# A loop uses a few of these, so that its parts get in each other's way. Addresses 2 and 3 are R2 and R3.
 _REGISTERS = ("R2", "R3", "R4")
 _DIRECT = ("2", "3", "0x20", "0x30", "B", "DPL", "DPH")
 
@@ -28,6 +28,9 @@ _COUNTERS = (
     "INC {counter1} | CJNE {counter1},#0,{ahead} | INC {cell} | {ahead}:",
     "DJNZ {cell},{ahead} | INC {cell} | {ahead}:",
     "XCH A,{cell1} | INC A | XCH A,{cell1}",
+    "MOVX A,@DPTR | INC A | MOVX @DPTR,A | CLR A",
+    "INC {counter1} | MOV DPL,{counter1} | INC DPTR | INC DPTR | INC DPTR",
+    "INC {counter1} | MOV A,{counter1} | ANL A,#0xE0 | XCH A,{address} | MOV 0x31,A",
 )
 _BYSTANDERS = (
     "NOP",
@@ -80,6 +83,7 @@ _TESTS = (
     "MOV A,{cell} | {on_zero} {to}",
     "MOV A,{cell} | ORL A,{cell} | {on_zero} {to}",
     "MOV A,{cell} | ORL A,{cell} | ORL A,{cell} | {on_zero} {to}",
+    "MOV A,{cell} | ANL A,#0x1F | MOV 0x31,A | MOV A,{cell} | ANL A,#7 | ORL A,0x31 | {on_zero} {to}",
     "MOV A,{cell} | ORL A,{cell} | CJNE A,#{byte},{to}",
     "MOV A,{cell} | {operation} A,{operand} | {on_zero} {to}",
     "MOV A,{cell} | {operation} A,{operand} | {on_carry} {to}",
@@ -96,14 +100,19 @@ _TESTS = (
 
 
 class _LoopWriter(Writer):
+    def __init__(self, seed: int) -> None:
+        super().__init__(seed)
+        self._registers = self.rng.sample(_REGISTERS, self.rng.randint(1, 3))
+        self._addresses = self.rng.sample(_DIRECT, self.rng.randint(1, 3))
+
     def _one_of(self, names: str) -> str:
         return self.rng.choice(names.split())
 
     def counter(self) -> str:
-        return self.rng.choice(_REGISTERS)
+        return self.rng.choice(self._registers)
 
     def address(self) -> str:
-        return self.rng.choice(_DIRECT)
+        return self.rng.choice(self._addresses)
 
     def cell(self) -> str:
         return self.counter() if self.chance(0.6) else self.address()

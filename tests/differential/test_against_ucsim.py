@@ -62,12 +62,13 @@ def arithmetic_table(operation, first_operand):
         ("ADD A,R6", 0),
         ("ADDC A,R6", 0),
         ("SUBB A,R6", 0),
+        ("CJNE A,B,$+3 | RLC A | CJNE R6,#0x80,$+3", 0),
         ("MUL AB", 0),
         ("DIV AB", 1),  # Intel leaves the result of dividing by 0 open
         # The low two bits of R6 flip CY and AC, so four values of it are enough.
         ("MOV A,R6 | RR A | RR A | ANL A,#0xC0 | XRL PSW,A | MOV A,R7 | DA A", 252),
     ],
-    ids=["ADD", "ADDC", "SUBB", "MUL", "DIV", "DA"],
+    ids=["ADD", "ADDC", "SUBB", "CJNE", "MUL", "DIV", "DA"],
 )
 def test_arithmetic_on_every_operand(operation, first_operand, tmp_path):
     program = arithmetic_table(operation, first_operand)

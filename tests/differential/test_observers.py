@@ -3,16 +3,17 @@
 import random
 
 import pytest
-from differential.harness import assert_same_items, run_to, seeds
+from differential.harness import Case, assert_same_items, run_to, seeds
 from differential.loop_programs import loop_program
 from differential.peripheral_programs import board_program, peripheral_program
 from differential.random_programs import random_bytes
 from differential.sequence_programs import sequence_program
+from support.assembler import assemble
 
 from getc._native import ffi, lib
 from getc.mcs51.opcodes import OPCODES
 
-pytestmark = pytest.mark.parametrize(
+every_kind_of_program = pytest.mark.parametrize(
     "write_case", [random_bytes, peripheral_program, board_program, sequence_program, loop_program]
 )
 
@@ -29,6 +30,7 @@ def accesses(case, setup):
     return sorted(seen)  # the order within one instruction is not defined
 
 
+@every_kind_of_program
 def test_watchpoints(write_case):
     hits = 0
     for seed in seeds(20 if write_case is random_bytes else 3):
@@ -42,6 +44,7 @@ def test_watchpoints(write_case):
 
 def stops(case, setup, addresses):
     machine, seen = case.build(setup), []
+    run_to(machine, 700)  # so that the breakpoints fall in code that is already decoded
     for address in addresses[1:]:
         machine.break_at(address)
     while machine.cycles < 1500 and len(seen) < 60:
@@ -49,6 +52,7 @@ def stops(case, setup, addresses):
     return seen
 
 
+@every_kind_of_program
 def test_breakpoints_and_until_pc(write_case):
     reasons = set()
     for seed in seeds(10):
@@ -66,6 +70,16 @@ def test_breakpoints_and_until_pc(write_case):
     assert {"breakpoint", "until_pc"} <= reasons
 
 
+@pytest.mark.parametrize("setup", ["python", "default"])
+def test_until_pc_0_stops_in_the_first_cycle_of_a_reset(setup):
+    board = Case(0, assemble("LJMP 0x30 | ORG 0x30 | NOP | SJMP $-1"), "8031", board={}).build(setup)
+    board.run(5000)
+    board.press_reset()
+    pressed = board.cycles
+
+    assert board.run(10_000, until_pc=0) == ("until_pc", 0, pressed + 1)
+
+
 def coverage(case, setup, cycles):
     machine, table = case.build(setup), ffi.new("uint8_t[]", 0x10000)
     machine._rig.hooks.observe(coverage=table)
@@ -79,6 +93,7 @@ def coverage(case, setup, cycles):
 
 
 @pytest.mark.parametrize(("judge", "cases", "cycles"), [("python", 4, 1000), ("plain", 40, 12_000)])
+@every_kind_of_program
 def test_coverage(write_case, judge, cases, cycles):
     marked = 0
     for seed in seeds(cases):
@@ -97,6 +112,7 @@ def profile(case, setup):
     return ffi.buffer(table)[:]
 
 
+@every_kind_of_program
 def test_profile(write_case):
     for seed in seeds(4):
         case = write_case(seed)
