@@ -24,6 +24,10 @@ if TYPE_CHECKING:
     from getc.board.switches import Switches
     from getc.board.timing.measuring import measure_timing
     from getc.board.timing.report import TimingReport
+    from getc.debug.debugger import Debugger
+    from getc.mcs51.calling import CallResult
+    from getc.mcs51.coverage import Coverage
+    from getc.mcs51.cycle_profile import CycleProfile
     from getc.mcs51.events import Access, Event, Stop
     from getc.mcs51.history import History, Step
     from getc.mcs51.hooks import Hook
@@ -36,6 +40,10 @@ __all__ = [
     "Access",
     "AddressError",
     "Board",
+    "CallResult",
+    "Coverage",
+    "CycleProfile",
+    "Debugger",
     "Edge",
     "Error",
     "Event",
@@ -63,6 +71,10 @@ __all__ = [
 _MODULES = {
     "Access": "mcs51.events",
     "Board": "board.board",
+    "Debugger": "debug.debugger",
+    "CallResult": "mcs51.calling",
+    "Coverage": "mcs51.coverage",
+    "CycleProfile": "mcs51.cycle_profile",
     "Edge": "mcs51.signals",
     "Event": "mcs51.events",
     "History": "mcs51.history",

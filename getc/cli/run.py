@@ -34,6 +34,16 @@ def run(
     plot_path: Annotated[
         str | None, typer.Option("--plot", metavar="FILE", help="Draw a timing diagram, as .png or .svg.")
     ] = None,
+    coverage: Annotated[
+        bool, typer.Option("--coverage", help="Show which lines, branches and instructions ran.")
+    ] = False,
+    lcov_path: Annotated[
+        str | None, typer.Option("--lcov", metavar="FILE", help="Write the coverage for lcov and genhtml.")
+    ] = None,
+    cycle_profile: Annotated[
+        bool,
+        typer.Option("--cycle-profile", help="Show cycles by function, stack depth and interrupt delays."),
+    ] = False,
     image_format: options.FormatOption = None,
     half: options.HalfOption = None,
 ) -> None:
@@ -42,6 +52,7 @@ def run(
     With --bare, the serial port is on standard input and output, at the rate that the program sets.
     """
     from getc.cli.building import build_machine
+    from getc.cli.run_measuring import measuring
     from getc.cli.run_reports import Plan, run_and_report
 
     machine = build_machine(
@@ -69,6 +80,11 @@ def run(
         as_json=as_json,
         vcd_path=vcd_path,
     )
-    with plotting_if_wanted(machine, plot_path, plan):
+    with (
+        plotting_if_wanted(machine, plot_path, plan),
+        measuring(
+            machine, plan, show_coverage=coverage, lcov_path=lcov_path, show_profile=cycle_profile
+        ) as plan,
+    ):
         status = run_and_report(machine, plan)
     raise typer.Exit(status)

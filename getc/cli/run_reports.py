@@ -34,6 +34,7 @@ class Plan(NamedTuple):
     follow_baud: bool
     as_json: bool
     vcd_path: str | None
+    more_json: Callable[[], dict[str, object]] = dict
 
 
 def run_and_report(machine: Machine, plan: Plan) -> int:
@@ -59,12 +60,12 @@ def _check_vcd_path(plan: Plan) -> None:
     for what, path in (("image", plan.image_path or STUB_IMAGE), ("profile", plan.profile_path)):
         if path and same_file(plan.vcd_path, path):
             raise InvalidValue(f"--vcd {display_name(plan.vcd_path)} would overwrite the {what}")
-    if (plan.bare or plan.as_json) and _is_standard_output(plan.vcd_path):
+    if (plan.bare or plan.as_json) and is_standard_output(plan.vcd_path):
         other = "--json" if plan.as_json else "--bare"
         raise InvalidValue(f"--vcd and {other} cannot both write to standard output")
 
 
-def _is_standard_output(path: str | None) -> bool:
+def is_standard_output(path: str | None) -> bool:
     if path is None or same_file(path, os.devnull):
         return False
     try:
@@ -85,8 +86,8 @@ def _tracing(machine: Machine, plan: Plan) -> AbstractContextManager[None]:
     return nullcontext() if plan.vcd_path is None else machine.trace(plan.vcd_path)
 
 
-def _ending_members(machine: Machine, outcome: Outcome) -> dict[str, object]:
-    return {"cycles": machine.cycles, "stop": outcome.stop, "pc": machine.pc}
+def _ending_members(machine: Machine, plan: Plan, outcome: Outcome) -> dict[str, object]:
+    return {"cycles": machine.cycles, "stop": outcome.stop, "pc": machine.pc} | plan.more_json()
 
 
 def _tell(*lines: str) -> None:
@@ -111,7 +112,9 @@ def _run_board_for_json(board: "Board", runner: Runner, plan: Plan, json: "RunJs
         name: {"bits_sent": modem.bits_sent, "early_bits": modem.early_bits}
         for name, modem in (("rf", board.rf), ("line", board.line))
     }
-    json.print(_ending_members(board, outcome) | {"leds": board.leds, "modems": modems}, with_serial=False)
+    json.print(
+        _ending_members(board, plan, outcome) | {"leds": board.leds, "modems": modems}, with_serial=False
+    )
     return outcome
 
 
@@ -124,7 +127,7 @@ def _run_board_for_text(board: "Board", runner: Runner, plan: Plan) -> Outcome:
         kinds.add(event.kind)
         timeline.add(event.cycle, describe_event(event))
 
-    vcd_has_stdout = _is_standard_output(plan.vcd_path)
+    vcd_has_stdout = is_standard_output(plan.vcd_path)
     outcome = _run_board(board, runner, plan, take)
     rom = display_name(plan.image_path) if plan.image_path else "our stub ROM, which is not GE's firmware"
     lines = [f"GETC with {rom}", "", *timeline.finish(), ""]
@@ -175,7 +178,7 @@ def _run_bare(machine: Machine, runner: Runner, plan: Plan, json: "RunJson | Non
             f"getc: warning: {garbled} had no stop bit at {serial.baud:,.0f} baud; --baud sets another rate"
         )
     if json:
-        json.print(_ending_members(machine, outcome) | {"baud": round(serial.baud)}, with_serial=True)
+        json.print(_ending_members(machine, plan, outcome) | {"baud": round(serial.baud)}, with_serial=True)
         return outcome
     if console.bytes_heard:
         _tell(f"TXD sent {run_text.counted(console.bytes_heard, 'byte')} at {serial.baud:,.0f} baud.")

@@ -117,7 +117,7 @@ def _finish_starting(machine: "Machine") -> None:
 def _borrowing_cpu(machine: "Machine", name: str, interrupts: bool) -> Iterator[list[object]]:
     """Keeps the registers, as a handler would. The list that it yields fills if the board is reset."""
     state, sfr = machine._rig.state, machine.sfr
-    if machine._rig.is_running:
+    if machine._rig._running.locked():
         raise InvalidValue(f"the machine is running, so a hook or another thread cannot call {name}")
     kept = {register: sfr[register] for register in ("A", "B", "DPL", "DPH", "SP", "PSW")}
     pc, bank_0, in_service = machine.pc, machine.iram[:8], state.in_service

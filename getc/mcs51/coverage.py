@@ -54,7 +54,8 @@ class Coverage:
         self._found: tuple[bytes, list[_Finding]] = (b"", [])
 
     def __repr__(self) -> str:
-        return f"<Coverage of {self._image.name}: {self.instructions.covered:,} of {self.instructions.total:,} instructions>"
+        covered, total = self.instructions
+        return f"<Coverage of {self._image.name}: {covered:,} of {total:,} instructions>"
 
     @property
     def instructions(self) -> Count:

@@ -340,7 +340,7 @@ class Machine:
         return measure_coverage(self)
 
     def cycle_profile(self) -> "AbstractContextManager[CycleProfile]":
-        """Count cycles and calls by function during a `with` block, in which the machine takes no shortcuts."""
+        """Count cycles and calls by function during a `with` block, which runs without shortcuts."""
         from getc.mcs51.cycle_profile import measure_cycles
 
         return measure_cycles(self)

@@ -57,10 +57,6 @@ class Rig:
 
     # ---- running
 
-    @property
-    def is_running(self) -> bool:
-        return self._running.locked()
-
     def run(self, limit: int, until_pc: int = -1, done: Callable[[], object] | None = None) -> Stop:
         """Run to cycle `limit`. It stops with reason "hook" when `done`, which it asks at each stop."""
         if not self._running.acquire(blocking=False):
