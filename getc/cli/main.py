@@ -10,7 +10,9 @@ from typing import Annotated
 
 import typer
 
+from getc.cli.debug import debug
 from getc.cli.disasm import disasm
+from getc.cli.new import header, new
 from getc.cli.run import run
 from getc.cli.switches import switches
 from getc.cli.timing import timing
@@ -26,9 +28,12 @@ app = typer.Typer(
     add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
 )
 app.command()(run)
+app.command()(debug)
 app.command()(timing)
 app.command()(switches)
 app.command()(disasm)
+app.command()(new)
+app.command()(header)
 
 
 def _print_version(wanted: bool) -> None:

@@ -23,8 +23,8 @@ def test_the_word_for_851_0125_mhz(board):
     assert load.details == {"r": 800, "n": 531, "a": 113, "hz": 851_012_500, "word": 0x0C8213E3, "clocks": 32}
 
 
-def test_load_lock_and_ptt_come_in_order_within_60_ms(engine):
-    board = getc.Board(engine=engine)
+def test_load_lock_and_ptt_come_in_order_within_60_ms(make_board, engine):
+    board = make_board(engine=engine)
     board.wait_for_signal("ptt", within_ms=60)
     steps = ["reset", "reset_release", "modem_board", "switches", "synth_load", "synth_lock", "ptt"]
     assert (kinds(board), board.signals["synth_ld_en"]) == (steps, 0)
@@ -42,8 +42,8 @@ def test_the_modem_board_is_set_to_external_clock(board):
 
 @pytest.mark.parametrize("reloading", [False, True], ids=["boot", "reload"])
 @pytest.mark.parametrize("channel", [1, 31])
-def test_the_synthesizers_timing(edges_of, channel, reloading):
-    board = getc.Board(channel=channel)
+def test_the_synthesizers_timing(make_board, edges_of, channel, reloading):
+    board = make_board(channel=channel)
     if reloading:
         board.run(ms=100)
         board.synth.lose_lock()
@@ -62,17 +62,17 @@ def test_the_synthesizers_timing(edges_of, channel, reloading):
     assert 19 * MS <= end - start <= 21 * MS
 
 
-def test_every_frequency_code():
+def test_every_frequency_code(make_board):
     for code in range(1601):
-        board = getc.Board(switches=(code & 0x7F, code >> 7, 1))
+        board = make_board(switches=(code & 0x7F, code >> 7, 1))
         board.wait_for_signal("ptt", within_ms=60)
         hz = 850_000_000 + 12_500 * code
         synth = board.synth
         assert (synth.r, synth.n, synth.a, synth.locked) == (800, hz // 1_600_000, hz // 12_500 % 128, True)
 
 
-def test_the_spare_switch_positions_do_nothing():
-    board = getc.Board(switches=(0x51 | 0x80, 0x80 | 0x70, 0x01 | 0x60))
+def test_the_spare_switch_positions_do_nothing(make_board):
+    board = make_board(switches=(0x51 | 0x80, 0x80 | 0x70, 0x01 | 0x60))
     board.run(ms=100)
     assert (board.synth.hz, lit(board), board.line.bits_sent) == (851_012_500, ["L7"], 0)
 
@@ -89,8 +89,8 @@ def test_dotting_runs_at_9600_with_no_gap_and_no_early_bit(board, edges_of):
 @pytest.mark.parametrize(
     ("inverts", "s2_8_open", "bits"), [(1, 1, "10"), (1, 0, "01"), (0, 0, "10"), (0, 1, "01")]
 )
-def test_data_inversion(inverts, s2_8_open, bits):
-    board = getc.Board(profile={"exciter": {"inverts_data": bool(inverts)}})
+def test_data_inversion(make_board, inverts, s2_8_open, bits):
+    board = make_board(profile={"exciter": {"inverts_data": bool(inverts)}})
     board.set_switch("S2-8", open=bool(s2_8_open))
     assert board.rf.wait_for(16, within_ms=60) == bits * 8
 
@@ -109,8 +109,8 @@ def test_forced_failsoft_lights_l1(board):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_power_on_ram_does_not_matter(board, seed):
-    noisy = getc.Board(ram_seed=seed)
+def test_power_on_ram_does_not_matter(make_board, board, seed):
+    noisy = make_board(ram_seed=seed)
     ram = noisy.xram[:0x800]
     board.run(ms=600)
     noisy.run(ms=600)

@@ -2,8 +2,6 @@
 
 import pytest
 
-import getc
-
 
 def test_it_reloads_until_lock_with_l2_lit(board, events_of):
     board.synth.refuse_lock(duration="3s")
@@ -16,14 +14,14 @@ def test_it_reloads_until_lock_with_l2_lit(board, events_of):
     assert not board.leds["L2"]
 
 
-def test_a_slow_synthesizer_gets_there():
-    board = getc.Board(profile={"exciter": {"lock_time": "70ms"}})
+def test_a_slow_synthesizer_gets_there(make_board):
+    board = make_board(profile={"exciter": {"lock_time": "70ms"}})
     board.wait_for_signal("ptt", within_ms=120)
     assert board.synth.locked
 
 
-def test_it_goes_by_the_lock_pin(events_of):
-    board = getc.Board(jumpers={"J26": "open"})
+def test_it_goes_by_the_lock_pin(make_board, events_of):
+    board = make_board(jumpers={"J26": "open"})
     board.run(ms=200)
     assert (board.synth.locked, board.leds["L2"], events_of(board, "ptt")) == (True, True, [])
 
@@ -31,8 +29,8 @@ def test_it_goes_by_the_lock_pin(events_of):
 # While the transmitter comes up, during the RAM test, and afterwards.
 @pytest.mark.parametrize("at", ["35ms", "100ms", "1s"])
 @pytest.mark.parametrize("channel", [1, 31])
-def test_lost_lock_drops_ptt_and_reloads(events_of, channel, at):
-    board = getc.Board(channel=channel)
+def test_lost_lock_drops_ptt_and_reloads(make_board, events_of, channel, at):
+    board = make_board(channel=channel)
     board.run(at)
     assert board.signals["ptt"]
     board.synth.lose_lock()
@@ -61,9 +59,9 @@ def test_the_ram_test_covers_all_ram_and_comes_after_ptt(board):
     ("address", "stuck_low", "stuck_high"), [(0, 1, 0), (0x400, 0, 0x10), (0x7FF, 0x80, 0)]
 )
 def test_a_stuck_bit_of_ram_lights_l2_and_ends_all_sending(
-    events_of, channel, address, stuck_low, stuck_high
+    make_board, events_of, channel, address, stuck_low, stuck_high
 ):
-    board = getc.Board(channel=channel)
+    board = make_board(channel=channel)
 
     def spoil(write):
         board.xram[address] = write.value & ~stuck_low | stuck_high
