@@ -18,7 +18,7 @@ HEADING = "bold cyan"
 
 _PRESENT = "bold black on yellow"
 _FIELD_COLOURS = {"R": "bright_green", "N": "bright_cyan", "A": "bright_magenta", "C": "bright_yellow"}
-_WAVE_MARKS = str.maketrans("01x", "\N{LOWER ONE EIGHTH BLOCK}\N{FULL BLOCK}\N{MEDIUM SHADE}")
+_WAVE_MARKS = str.maketrans("01x", "\N{LOWER ONE EIGHTH BLOCK}\N{LOWER THREE QUARTERS BLOCK}\N{MEDIUM SHADE}")
 _WAVE_COLOURS = ("green", "cyan")
 _LIT, _UNLIT = "\N{BLACK CIRCLE}", "\N{WHITE CIRCLE}"
 

@@ -1,6 +1,5 @@
 """The full-screen view. Commands run in a thread, and only that thread touches the machine meanwhile."""
 
-import os
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -13,12 +12,12 @@ from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.message import Message
-from textual.widgets import Footer, Input, RichLog, Static
+from textual.widgets import Footer, RichLog, Static
 
 from getc.common.errors import Error
 from getc.debug import panels
+from getc.debug.command_line import CommandLine
 from getc.debug.interpreter import PROMPT, Interpreter
-from getc.debug.prompt import command_history
 
 _SECONDS_BETWEEN_DRAWINGS = 0.1
 _SIDE_WIDTH = 37
@@ -66,7 +65,7 @@ class DebuggerApp(App[None]):
     #log {{ height: 1fr; scrollbar-size: 0 1; overflow-x: hidden; }}
     #entry {{ height: 1; }}
     #prompt {{ width: auto; color: $accent; }}
-    #command {{ width: 1fr; }}
+    CommandLine {{ width: 1fr; }}
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("f1", "toggle_log", "log"),
@@ -80,9 +79,6 @@ class DebuggerApp(App[None]):
         Binding("f9", "command('clock')", "clock"),
         Binding("ctrl+c,escape", "interrupt", show=False, priority=True),
         Binding("ctrl+d,ctrl+q", "quit", show=False, priority=True),
-        Binding("tab", "complete", show=False, priority=True),
-        Binding("up", "recall(-1)", show=False),
-        Binding("down", "recall(1)", show=False),
         Binding("pageup", "page(-1)", show=False),
         Binding("pagedown", "page(1)", show=False),
     ]
@@ -100,21 +96,18 @@ class DebuggerApp(App[None]):
         self._next_drawing = 0.0
         self._layout = _Layout.of(80, 24)
         self._prefers_source = True
-        self._history = command_history()
-        self._typed = list(self._history.load_history_strings())[::-1]
-        self._recalled = len(self._typed)
 
     def compose(self) -> ComposeResult:
         yield Static(id="status")
         with Horizontal(id="upper"):
             yield from (Static(id=name) for name in ("source", "disassembly", "side"))
         yield Static(id="waves")
-        log = RichLog(id="log", max_lines=_KEPT_LOG_LINES, min_width=20, wrap=True)
+        log = RichLog(id="log", max_lines=_KEPT_LOG_LINES, min_width=60, wrap=True)
         log.can_focus = False
         yield log
         with Horizontal(id="entry"):
             yield Static(Text(PROMPT), id="prompt")
-            yield Input(id="command", placeholder="help, or quit", compact=True, select_on_focus=False)
+            yield CommandLine(self._interpreter)
         yield Footer(compact=True)
 
     def on_mount(self) -> None:
@@ -130,15 +123,16 @@ class DebuggerApp(App[None]):
 
     # ---- keys
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        event.input.clear()
-        if event.value.strip() and self._typed[-1:] != [event.value]:
-            self._typed.append(event.value)
-            self._history.store_string(event.value)
-        self._recalled = len(self._typed)
-        if self.is_busy and event.value.strip() in ("q", "quit", "exit"):
+    @on(CommandLine.Entered)
+    def _take_line(self, entered: CommandLine.Entered) -> None:
+        if self.is_busy and entered.line.strip() in ("q", "quit", "exit"):
             self.exit()
-        self._submit(event.value)
+        self._submit(entered.line)
+
+    @on(CommandLine.Ambiguous)
+    def _list_choices(self, ambiguous: CommandLine.Ambiguous) -> None:
+        more = ["..."] * (len(ambiguous.choices) > _MOST_CHOICES_SHOWN)
+        self._write([panels.plain("  ".join(ambiguous.choices[:_MOST_CHOICES_SHOWN] + more), "dim")])
 
     def action_command(self, line: str) -> None:
         self._submit(line)
@@ -160,23 +154,6 @@ class DebuggerApp(App[None]):
     def action_page(self, direction: int) -> None:
         log = self.query_one(RichLog)
         log.scroll_relative(y=direction * log.size.height, animate=False)
-
-    def action_recall(self, direction: int) -> None:
-        self._recalled = min(max(self._recalled + direction, 0), len(self._typed))
-        entry = self.query_one(Input)
-        entry.value = panels.plain([*self._typed, ""][self._recalled]).plain
-        entry.cursor_position = len(entry.value)
-
-    def action_complete(self) -> None:
-        entry = self.query_one(Input)
-        cursor = entry.cursor_position
-        word, choices = self._interpreter.completions(entry.value[:cursor])
-        common = os.path.commonprefix(choices)  # noqa: RUF071
-        if len(common) >= len(word):
-            entry.replace(common, cursor - len(word), cursor)
-        if len(choices) > 1 and len(common) <= len(word):
-            more = ["..."] * (len(choices) > _MOST_CHOICES_SHOWN)
-            self._write([panels.plain("  ".join(choices[:_MOST_CHOICES_SHOWN] + more), "dim")])
 
     # ---- to and from the machine's thread
 

@@ -9,7 +9,7 @@ from getc.common.text import quoted
 from getc.debug import code_views, reports
 from getc.debug.backward import Backward
 from getc.debug.breakpoints import Cause, watching
-from getc.debug.code import after_instructions, instruction_at
+from getc.debug.code import after_instructions
 from getc.debug.commands import arguments
 from getc.debug.commands.table import Group, refuse_arguments
 from getc.debug.expressions import Expression, code_names
@@ -193,16 +193,20 @@ def last_write(session: Session, text: str) -> Iterable[str]:
 def _changer_line(session: Session, edge: Edge, cycle: int) -> str:
     step = reports.step_ending_at(session.target, cycle)
     if step and step[0].kind == "instruction":
-        copy = session.target.replay(step[0].cycle).machine
-        writes: list[Access] = []
+        copy, levels = session.target.replay(step[0].cycle).machine, []
+
+        def note_level(_access: Access) -> None:
+            """At once, since a change from outside may follow in the same cycle."""
+            if not copy.signals.get("reset"):
+                levels.append(copy.signals[edge.signal])
+
         signal = copy.signals._find(edge.signal)
-        if signal.group == lib.GETC_GROUP_LATCHES and instruction_at(copy, copy.pc).mnemonic == "MOVX":
-            copy.on_access("xram", 0, writes.append, length=0x10000)
-        elif signal.group == lib.RIG_GROUP_PINS:
-            copy.on_access("sfr", f"P{(signal.mask.bit_length() - 1) // 8}", writes.append)
+        if signal.group == lib.RIG_GROUP_PINS:
+            copy.on_access("sfr", f"P{(signal.mask.bit_length() - 1) // 8}", note_level)
+        elif signal.group == lib.GETC_GROUP_LATCHES:
+            copy.on_access("xram", 0, note_level, length=0x10000)
         copy.step()
-        # A reset clears the latches, and an input made straight after the step is not yet seen here.
-        if writes and copy.signals[edge.signal] == edge.level and not copy.signals.get("reset"):
+        if edge.level in levels:
             return reports.doer_line(*step)
     if session.target.replay(cycle).machine.signals.get("reset") and edge.signal != "reset":
         return "by a reset"

@@ -93,7 +93,10 @@ def send(session: Session, text: str) -> Iterable[str]:
         name, text = one_of("link", found[1], links), text[found.end() :]
     data = _serial_data(arguments.required(text, 'bytes to send, such as "RUN\\r" or 0xAA 0x01'))
     caused = session.change(lambda: links[name].write(data))
-    return [f"{name}: {code_views.counted(len(data), 'byte')} will be sent as the machine runs", *caused]
+    return [
+        f"{code_views.counted(len(data), 'byte')} will go on the {name} link as the machine runs",
+        *caused,
+    ]
 
 
 def _serial_data(text: str) -> list[int]:
