@@ -42,7 +42,9 @@ def time_line(machine: Machine, previous: int) -> str:
     if not gap:
         return text
     direction = "later" if machine.cycles > previous else "earlier"
-    return f"{text}, {code_views.counted(gap, 'cycle')} ({code_views.microseconds(machine, gap)}) {direction}"
+    is_long = gap >= machine.clock.cycles_per_second
+    length = machine.clock.format(gap) if is_long else code_views.microseconds(machine, gap)
+    return f"{text}, {code_views.counted(gap, 'cycle')} ({length}) {direction}"
 
 
 def hit_lines(target: Target, hit: Hit) -> Iterator[str]:
