@@ -20,6 +20,7 @@ PUBLIC_HEADERS = [
     "hw/modem.h",
     "hw/synth.h",
     "hw/getc.h",
+    "hw/site.h",
 ]
 
 # GCC's global passes merge the threaded loop's jumps and tie its locals together in vectors.

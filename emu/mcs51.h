@@ -70,6 +70,7 @@ typedef struct {
 
     /* For debugging. */
     observer_t observer;
+    uint64_t asleep_cycles; /* in idle mode or power-down */
     uint32_t frames[256]; /* by SP: the last return address pushed there, and what pushed it */
     int32_t until_pc; /* -1 for none */
     uint8_t breakpoints[8192];

@@ -27,11 +27,16 @@ bool queue_push(queue_t *queue, const void *bytes, size_t count)
     }
     memcpy(queue->data + queue->tail, bytes, count);
     queue->tail += count;
-    if (queue->limit && queue->tail - queue->head > queue->limit) {
-        queue->dropped += queue->tail - queue->head - queue->limit;
-        queue->head = queue->tail - queue->limit;
-    }
+    queue_set_limit(queue, queue->limit);
     return true;
+}
+
+void queue_set_limit(queue_t *queue, size_t limit)
+{
+    queue->limit = limit;
+    if (!limit || queue->tail - queue->head <= limit) return;
+    queue->dropped += queue->tail - queue->head - limit;
+    queue->head = queue->tail - limit;
 }
 
 bool queue_pop(queue_t *queue, void *bytes, size_t count)

@@ -15,4 +15,5 @@ typedef struct {
 bool queue_push(queue_t *queue, const void *bytes, size_t count);
 /* Returns false, and takes nothing, if it holds fewer than `count`. */
 bool queue_pop(queue_t *queue, void *bytes, size_t count);
+void queue_set_limit(queue_t *queue, size_t limit);
 void queue_release(queue_t *queue);

@@ -78,7 +78,9 @@ static inline void take_shortcut(mcs51_t *m, uint64_t limit)
     if (quiet_until <= now || m->wires.reset || m->state.entering || m->observer.profile) return;
     if (interrupt_due(m) && !(m->state.cell[PCON] & PCON_PD)) return;
     if (is_asleep(m)) {
-        if (m->skip_idle) m->skipped_cycles += skip_periods(m, 1, quiet_until);
+        uint64_t skipped = m->skip_idle ? skip_periods(m, 1, quiet_until) : 0;
+        m->skipped_cycles += skipped;
+        m->asleep_cycles += skipped;
         return;
     }
     if (m->skip_idle) {

@@ -42,6 +42,7 @@ static inline void step(mcs51_t *m)
         if (m->is_8032 && state->cell[T2CON] & TF2) requests |= 1 << SOURCE_TIMER2;
     }
     state->cycles = last;
+    m->asleep_cycles += asleep && !state->entering;
 
     if (state->entering) enter_handler(m);
     else if (!asleep && !chip_execute(m)) return;

@@ -72,10 +72,11 @@ static inline bool bsl_output(const getc_t *board)
 static inline uint32_t serial_wires(const getc_t *board)
 {
     const terminal_t *far = board->rig.state.terminals;
-    bool echo = jumper_is(board, GETC_JUMPER_NO_BSL_ECHO) || bsl_output(board);
+    bool bsl = far[GETC_TERMINAL_BSL].sending_level && !control_is(board, GETC_CONTROL_OTHERS_BSL_LOW) &&
+               (jumper_is(board, GETC_JUMPER_NO_BSL_ECHO) || bsl_output(board));
     return mask_if(far[GETC_TERMINAL_MASTER].sending_level || control_is(board, GETC_CONTROL_MASTER_DEAD), GETC_WIRE_MASTER_RX) |
            mask_if(far[GETC_TERMINAL_BACKUP].sending_level || control_is(board, GETC_CONTROL_BACKUP_DEAD), GETC_WIRE_BACKUP_RX) |
-           mask_if((far[GETC_TERMINAL_BSL].sending_level && echo) || control_is(board, GETC_CONTROL_BSL_DEAD), GETC_WIRE_BSL);
+           mask_if(bsl || control_is(board, GETC_CONTROL_BSL_DEAD), GETC_WIRE_BSL);
 }
 
 static inline uint32_t wires_of(const getc_t *board)
@@ -84,10 +85,11 @@ static inline uint32_t wires_of(const getc_t *board)
     const getc_wiring_t *wiring = &board->wiring;
     const modem_t *rf = &state->links[GETC_MODEM_RF].modem, *line = &state->links[GETC_MODEM_LINE].modem;
     uint32_t latches = latch_levels(board);
+    bool others_sync = control_is(board, GETC_CONTROL_OTHERS_SYNC_LOW) && !control_is(board, GETC_CONTROL_SYNC_DEAD);
     return serial_wires(board) | mask_if(state->in_reset, GETC_WIRE_RESET) |
            mask_if(state->synth.locked, GETC_WIRE_SYNTH_LOCK) | mask_if(state->transmitter_up, GETC_WIRE_TRANSMITTER_UP) |
            mask_if(state->cts, GETC_WIRE_CTS) | mask_if(state->watchdog_toggle, GETC_WIRE_WATCHDOG_SERVICE) |
-           mask_if(!(latches & wiring->sync_out) && !control_is(board, GETC_CONTROL_SYNC_LOW), GETC_WIRE_SYNC_LINE) |
+           mask_if(!(latches & wiring->sync_out) && !control_is(board, GETC_CONTROL_SYNC_LOW) && !others_sync, GETC_WIRE_SYNC_LINE) |
            mask_if(!control_is(board, GETC_CONTROL_LSD_LOW), GETC_WIRE_LSD_IN) |
            mask_if(latches & GETC_LATCH_WALSH1 && latches & GETC_LATCH_WALSH2 && !jumper_is(board, GETC_JUMPER_NO_LSD_OUT),
                    GETC_WIRE_LSD_OUT) |
@@ -130,16 +132,49 @@ static inline uint8_t far_ends_hear(const getc_t *board)
                      (bsl_output(board) || control_is(board, GETC_CONTROL_BSL_DEAD)) << GETC_TERMINAL_BSL);
 }
 
+static inline void take_shared_lines(getc_t *board, uint64_t cycle)
+{
+    uint32_t *controls = &board->rig.state.inputs[GETC_INPUT_CONTROLS];
+    for (unsigned i = 0; i < GETC_LINES; i++) {
+        uint32_t low = (uint32_t)GETC_CONTROL_OTHERS_SYNC_LOW << i;
+        for (getc_line_t *line = &board->lines[i]; line->feed_left && edge_cycle(*line->feed) <= cycle; line->feed_left--) {
+            *controls = (*controls & ~low) | mask_if(edge_is_low(*line->feed++), low);
+        }
+    }
+}
+
+static inline void drive_shared_line(getc_t *board, getc_line_t *line, bool low, bool is_sensed, uint64_t cycle)
+{
+    uint64_t edge = make_edge(cycle, low);
+    if (low != line->is_driving) queue_push(&line->driven, &edge, sizeof edge);
+    line->is_driving = low;
+    line->was_sensed |= is_sensed;
+    if (is_sensed && line->feed_left) wake_at(board, edge_cycle(*line->feed));
+}
+
+static inline void drive_shared_lines(getc_t *board, uint64_t cycle)
+{
+    uint32_t latches = latch_levels(board);
+    bool sync_low = latches & board->wiring.sync_out && !control_is(board, GETC_CONTROL_SYNC_DEAD);
+    bool bsl_low = !bsl_output(board) && !control_is(board, GETC_CONTROL_BSL_DEAD);
+    drive_shared_line(board, &board->lines[GETC_LINE_SYNC], sync_low, true, cycle);
+    /* All that the boards say to the site controllers is on this wire too, mostly with nobody listening. */
+    bool hears_bsl = latches & GETC_LATCH_BSL_SELECT || observed_wires(board) & GETC_WIRE_BSL;
+    drive_shared_line(board, &board->lines[GETC_LINE_BSL], bsl_low, hears_bsl, cycle);
+}
+
 static void settle(rig_t *rig, uint64_t cycle)
 {
     getc_t *board = (getc_t *)rig;
     rig->board_wake = NEVER;
+    if (board->is_in_site) take_shared_lines(board, cycle);
     links_catch_up(board, cycle);
     reset_settle(board, cycle);
     settle_outputs(board, cycle);
     uint32_t wires = with_faults(board, wires_of(board), GETC_INPUT_WIRES_STUCK_LOW);
     rig_set_levels(rig, GETC_GROUP_WIRES, wires, cycle);
     links_plan(board);
+    if (board->is_in_site) drive_shared_lines(board, cycle);
     rig->board_pins = ~pins_pulled_low(board, wires);
     rig->board_hearing = far_ends_hear(board);
     /* A CPU with no clock does as little as one in reset. */

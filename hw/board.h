@@ -19,6 +19,17 @@ static inline void wake_at(getc_t *board, uint64_t deadline)
     if (deadline) board->rig.board_wake = earlier(board->rig.board_wake, deadline);
 }
 
+static inline uint64_t make_edge(uint64_t cycle, bool low) { return cycle << 1 | low; }
+static inline uint64_t edge_cycle(uint64_t edge) { return edge >> 1; }
+static inline bool edge_is_low(uint64_t edge) { return edge & 1; }
+
+/* The wires whose every change someone wants to hear of. */
+static inline uint32_t observed_wires(const getc_t *board)
+{
+    const rig_t *rig = &board->rig;
+    return rig->traced[GETC_GROUP_WIRES] | rig->stop_on_rise[GETC_GROUP_WIRES] | rig->stop_on_fall[GETC_GROUP_WIRES];
+}
+
 /* reset.c */
 void reset_power_on(getc_t *board);
 void reset_settle(getc_t *board, uint64_t cycle);

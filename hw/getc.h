@@ -72,7 +72,10 @@ enum {
     GETC_CONTROL_LINE_ERRORS = 1 << 8,
     GETC_CONTROL_MASTER_DEAD = 1 << 9,
     GETC_CONTROL_BACKUP_DEAD = 1 << 10,
-    GETC_CONTROL_BSL_DEAD = 1 << 11
+    GETC_CONTROL_BSL_DEAD = 1 << 11,
+    GETC_CONTROL_SYNC_DEAD = 1 << 12,       /* the board is cut off from the others' sync line */
+    GETC_CONTROL_OTHERS_SYNC_LOW = 1 << 13, /* these two are set by the site, in the order of the lines */
+    GETC_CONTROL_OTHERS_BSL_LOW = 1 << 14
 };
 
 /* How the jumpers differ from Table 1. All 0 is the standard setting. */
@@ -149,9 +152,23 @@ typedef struct {
     bool in_reset, transmitter_up, cts, watchdog_toggle;
 } getc_state_t;
 
+/* The open-collector lines that the boards of a site share. */
+enum { GETC_LINE_SYNC, GETC_LINE_BSL, GETC_LINES };
+
+/* An edge is a uint64_t: twice its cycle, plus 1 if the line is low from then on. */
+typedef struct {
+    const uint64_t *feed; /* the edges still to come from the other boards */
+    size_t feed_left;
+    queue_t driven;       /* this board's */
+    bool is_driving;
+    bool was_sensed;      /* whether anything has depended on the feed */
+} getc_line_t;
+
 typedef struct {
     rig_t rig;
     getc_state_t state;
+    getc_line_t lines[2];
+    bool is_in_site;
     getc_wiring_t wiring;
     uint8_t ram[2048];
 } getc_t;

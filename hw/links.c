@@ -84,7 +84,6 @@ void links_plan(getc_t *board)
     static const uint32_t data_wires[] = {GETC_WIRE_RF_TX | GETC_WIRE_RF_RX, GETC_WIRE_LINE_TX | GETC_WIRE_LINE_RX};
     const modem_design_t *design = &board->wiring.modem;
     const rig_t *rig = &board->rig;
-    uint32_t observed = rig->traced[GETC_GROUP_WIRES] | rig->stop_on_rise[GETC_GROUP_WIRES] | rig->stop_on_fall[GETC_GROUP_WIRES];
     for (int link = 0; link < 2; link++) {
         const getc_link_t *far = &board->state.links[link];
         const modem_t *modem = &far->modem;
@@ -92,7 +91,7 @@ void links_plan(getc_t *board)
         unsigned ticks = modem_ticks_to_change(modem, design, quiet);
         if (!ticks && quiet && modem->rx_level) continue;
         bool has_news = modem->tx_left && far->fate != obstacle(board, link) + 1;
-        if (has_news || observed & data_wires[link] || rig->stop_at_length[GETC_QUEUE_SENT + link]) ticks = 1;
+        if (has_news || observed_wires(board) & data_wires[link] || rig->stop_at_length[GETC_QUEUE_SENT + link]) ticks = 1;
         wake_at(board, modem->next_tick + (uint64_t)((ticks ? ticks : MOST_TICKS_IN_ARREARS) - 1) * design->bit_cycles);
     }
 }
