@@ -7,7 +7,7 @@ ROM ?= ../getc/board/rom
 SDCC = sdcc -mmcs51 --std-sdcc11 --debug --Werror --iram-size 128 --xram-size 2048 --code-size 32768
 
 # SDCC wants the file with main() first.
-SOURCES = main.c $(sort $(wildcard drivers/*.c roles/*.c))
+SOURCES = main.c $(sort $(wildcard drivers/*.c protocols/*.c roles/*.c))
 OBJECTS = $(SOURCES:%.c=$(BUILD)/%.rel)
 
 # The symbol files lose what the debugger does not read, and the paths of the libraries.
@@ -22,13 +22,18 @@ rom: $(BUILD)/stub.ihx
 $(BUILD)/stub.ihx: $(OBJECTS)
 	$(SDCC) $^ -o $@
 
-$(BUILD)/%.rel: %.c $(BUILD)/board.h $(wildcard drivers/*.h roles/*.h)
+$(BUILD)/%.rel: %.c $(BUILD)/board.h $(BUILD)/tables.h $(wildcard */*.h)
 	mkdir -p $(@D)
 	$(SDCC) -I. -I$(BUILD) -c $< -o $@
 
 $(BUILD)/board.h: ../getc/board/profile.toml ../getc/board/header.py
 	mkdir -p $(@D)
 	cd .. && $(PYTHON) -c 'import getc, getc.board.header as h; print(h.c_header(getc.Profile.load()), end="")' > $(abspath $@).new
+	mv $@.new $@
+
+$(BUILD)/tables.h: make_tables.py
+	mkdir -p $(@D)
+	$(PYTHON) make_tables.py > $@.new
 	mv $@.new $@
 
 .PHONY: rom

@@ -1,6 +1,6 @@
 #include "latches.h"
 
-__data uint8_t latch_shadow[3];
+volatile __data uint8_t latch_shadow[3];
 
 void latches_init(void)
 {

@@ -1,28 +1,31 @@
 #include "ram_test.h"
 
-__bit ram_test_done, ram_test_failed;
-
-static __data uint16_t next_address;
-
-/* A function of its own, because SDCC 4.2 drops a read that follows a write through a local pointer. */
-static uint8_t read_back(void)
+/* In assembly, because SDCC 4.2 drops a read that follows a write through a pointer. */
+uint8_t ram_test_page(uint8_t page) __naked
 {
-    return DEVICE(next_address);
-}
-
-static void try_value(uint8_t value)
-{
-    DEVICE(next_address) = value;
-    if (read_back() != value)
-        ram_test_failed = true;
-}
-
-void ram_test_step(void)
-{
-    __critical {
-        uint8_t kept = read_back();
-        try_value(~kept);
-        try_value(kept);
-    }
-    ram_test_done = ++next_address == RAM_SIZE;
+    (void)page;
+    __asm
+        mov   dph, dpl
+        mov   dpl, #0
+        mov   r3, #0
+    00001$:
+        movx  a, @dptr
+        mov   r2, a
+        cpl   a
+        movx  @dptr, a
+        movx  a, @dptr
+        cpl   a
+        xrl   a, r2
+        orl   a, r3
+        mov   r3, a
+        mov   a, r2
+        movx  @dptr, a
+        movx  a, @dptr
+        xrl   a, r2
+        orl   a, r3
+        mov   r3, a
+        djnz  dpl, 00001$
+        mov   dpl, r3
+        ret
+    __endasm;
 }

@@ -1,12 +1,12 @@
-/* Tests RAM U3 a little at a time, keeping its contents, so that it need not delay the transmitter. */
+/* Tests RAM U3 and keeps its contents. No interrupt handler may use that RAM meanwhile. */
 #ifndef RAM_TEST_H
 #define RAM_TEST_H
 
 #include "board.h"
 
-extern __bit ram_test_done, ram_test_failed;
+#define RAM_PAGES (RAM_SIZE / 256)
 
-/* Tests the next byte. */
-void ram_test_step(void);
+/* Tests 256 bytes, in 6 ms. Returns the bits that failed. */
+uint8_t ram_test_page(uint8_t page);
 
 #endif

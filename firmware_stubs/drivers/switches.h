@@ -7,6 +7,7 @@
 #define HIGHEST_FREQUENCY_CODE 1600 /* 870 MHz */
 #define HIGHEST_SITE_CHANNEL 20
 #define DOWNLINK_CHANNEL 26
+#define CONSOLE_END_CHANNEL 28 /* our choice; the manual gives none */
 #define TEST_MODE_CHANNEL 31
 
 extern __data uint16_t frequency_code; /* 12.5 kHz steps above 850 MHz */

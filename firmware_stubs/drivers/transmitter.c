@@ -1,11 +1,13 @@
 #include "transmitter.h"
 
 #include "latches.h"
-#include "modems.h"
+#include "rf.h"
 #include "switches.h"
 #include "synth.h"
 #include "timer.h"
 #include "watchdog.h"
+
+static __xdata uint8_t modulation;
 
 static void tune(void)
 {
@@ -24,21 +26,35 @@ void transmitter_start(void)
     do {
         output_off(OUT_PTT);
         tune();
-        output_on(OUT_HSD_SELECT);
-        output_on(OUT_PTT);
+        transmitter_key();
         timer_start(MS(10));
         while (!timer_expired() && synth_locked())
             ;
     } while (!synth_locked());
-    output_on(OUT_L7);
 }
 
-/* PTT drops first, as a transmitter out of lock is on the wrong frequency. The byte or two still in
- * the modem are lost. */
+void transmitter_key(void)
+{
+    output_on(OUT_PTT);
+}
+
+void transmitter_modulate(uint8_t what)
+{
+    if (what == modulation)
+        return;
+    modulation = what;
+    output_set(OUT_RUS_OUT, what != MODULATE_VOICE);
+    output_set(OUT_HSD_SELECT, what >= MODULATE_DATA);
+    output_set(OUT_L6, what != MODULATE_NOTHING && what != MODULATE_DATA);
+    output_set(OUT_L7, what >= MODULATE_DATA);
+}
+
+/* PTT drops first, as a transmitter out of lock is on the wrong frequency. */
 void transmitter_stop(void)
 {
     output_off(OUT_PTT);
     rf_stop();
-    output_off(OUT_HSD_SELECT);
-    output_off(OUT_L7);
+    low_speed_stop();
+    transmitter_modulate(MODULATE_NOTHING);
+    output_off(OUT_HIGH_ACQUISITION);
 }

@@ -3,9 +3,20 @@
 #define TRANSMITTER_H
 
 #include "board.h"
+#include "tick.h"
 
-/* Loads the synthesizer until it locks, keys up, and waits for full power. L2 shows a failed load. */
+/* It takes 10 ms to come up, and the first beat may be due at once. */
+#define TRANSMITTER_BEATS (BEATS(10) + 1)
+
+/* What reaches the modulator, as L6 and L7 show. The control channel lights both. */
+enum { MODULATE_NOTHING, MODULATE_LOW_SPEED, MODULATE_VOICE, MODULATE_DATA, MODULATE_CONTROL };
+
+/* Before the tick starts: loads the synthesizer until it locks, keys up, and waits for full power.
+ * L2 shows a failed load. */
 void transmitter_start(void);
+
+void transmitter_key(void);
+void transmitter_modulate(uint8_t what);
 void transmitter_stop(void);
 
 #endif
