@@ -19,7 +19,6 @@ from getc.common.errors import (
 
 if TYPE_CHECKING:
     from getc.board.board import Board
-    from getc.board.loading import load
     from getc.board.profile import Profile
     from getc.board.switches import Switches
     from getc.board.timing.measuring import measure_timing
@@ -35,11 +34,15 @@ if TYPE_CHECKING:
     from getc.mcs51.signals import Edge
     from getc.mcs51.snapshot import Snapshot
     from getc.mcs51.symbols import Symbols
+    from getc.site.calls import Call
+    from getc.site.loading import load
+    from getc.site.site import Site
 
 __all__ = [
     "Access",
     "AddressError",
     "Board",
+    "Call",
     "CallResult",
     "Coverage",
     "CycleProfile",
@@ -54,6 +57,7 @@ __all__ = [
     "InvalidValue",
     "Machine",
     "Profile",
+    "Site",
     "Snapshot",
     "Step",
     "Stop",
@@ -87,7 +91,9 @@ _MODULES = {
     "Switches": "board.switches",
     "Symbols": "mcs51.symbols",
     "TimingReport": "board.timing.report",
-    "load": "board.loading",
+    "Call": "site.calls",
+    "Site": "site.site",
+    "load": "site.loading",
     "measure_timing": "board.timing.measuring",
 }
 

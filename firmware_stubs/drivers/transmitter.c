@@ -49,8 +49,15 @@ void transmitter_modulate(uint8_t what)
     output_set(OUT_L7, what >= MODULATE_DATA);
 }
 
-/* PTT drops first, as a transmitter out of lock is on the wrong frequency. */
 void transmitter_stop(void)
+{
+    rf_stop();
+    while ((MODEM_STATUS(RF_MODEM) & (MODEM_TX_READY | MODEM_TX_BUSY)) != MODEM_TX_READY)
+        ;
+    transmitter_cut();
+}
+
+void transmitter_cut(void)
 {
     output_off(OUT_PTT);
     rf_stop();

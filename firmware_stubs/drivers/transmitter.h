@@ -17,6 +17,9 @@ void transmitter_start(void);
 
 void transmitter_key(void);
 void transmitter_modulate(uint8_t what);
+/* Lets the byte in the modem finish first. */
 void transmitter_stop(void);
+/* Out of lock it is on the wrong frequency, so PTT drops at once. */
+void transmitter_cut(void);
 
 #endif

@@ -15,7 +15,7 @@
 /* Between reports that have nothing new to say. */
 #define CONTROL_PERIOD BEATS(120)
 #define CONTROLLER_PERIOD BEATS(600)
-#define BSL_PERIOD BEATS(1100)
+#define BSL_PERIOD BEATS(2000)
 
 /* A control channel in failsoft. */
 #define PROBE_PERIOD BEATS(320)
@@ -29,8 +29,8 @@ __xdata uint8_t site_id = DEFAULT_SITE_ID, link_order, control_silence;
 __bit link_is_served, link_is_alone, link_is_lost, bsl_is_alive, sync_is_heard, in_failsoft;
 
 /* Each counts beats down to 0. */
-static __xdata uint8_t until_report, until_timeout, sync_life, following, until_probe, bsl_life;
-static __xdata uint16_t until_master;
+static __xdata uint8_t until_timeout, sync_life, following, until_probe, bsl_life;
+static __xdata uint16_t until_report, until_master;
 static __xdata uint8_t misses, failed_links, unserved;
 static __bit has_news, probes_backup;
 
@@ -62,6 +62,7 @@ static void enter_failsoft(void)
     in_failsoft = true;
     link_is_served = false;
     until_probe = PROBE_PERIOD;
+    until_report = CONTROL_PERIOD;
     bsl_life = BSL_DEAD_AFTER;
     bsl_is_alive = true;
     try_link(PATH_BSL);
@@ -228,7 +229,7 @@ static void take_direction(void)
     if (board_state == STATE_CONTROL)
         until_report = CONTROL_PERIOD;
     else
-        until_report = serial_path == PATH_BSL ? BSL_PERIOD + (random_byte() >> 3) : CONTROLLER_PERIOD;
+        until_report = serial_path == PATH_BSL ? BSL_PERIOD + (random_byte() >> 2) : CONTROLLER_PERIOD;
 }
 
 bool link_hear(void)

@@ -6,7 +6,7 @@
 
 #include "serial.h"
 
-/* What the board reports. Change the state with link_report. */
+/* What the board reports. A change made through link_report is reported at once. */
 extern __data uint8_t board_state;
 extern __xdata call_t board_call;
 

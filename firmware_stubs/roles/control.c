@@ -11,10 +11,10 @@
 #define ANNOUNCEMENTS 8
 #define PATCHES 8
 #define MOST_FRAMES_BETWEEN_SITE_IDS 3
-#define ENOUGH_WAITING 24 /* bytes: 20 ms, longer than any beat takes */
+#define ENOUGH_WAITING 30 /* bytes: 25 ms, longer than any beat takes */
 
 /* One channel and one patch grow older at each beat, so these are in tenths of a second. */
-#define CHANNEL_LIFE 35
+#define CHANNEL_LIFE 50
 #define PATCH_LIFE 50
 
 __xdata channel_t channels[HIGHEST_SITE_CHANNEL + 1];

@@ -40,7 +40,8 @@ static void review_others(uint8_t order)
 static void station_beat(void)
 {
     uint8_t order;
-    while (link_hear()) {
+    /* One a beat is more than the link can bring, and leaves time for the frames. */
+    if (link_hear()) {
         if (board_state == STATE_CONTROL)
             control_hear();
         else
@@ -82,7 +83,7 @@ void run_station(void)
             if (beat())
                 station_beat();
         }
-        transmitter_stop();
+        transmitter_cut();
         tick_stop();
     }
 }

@@ -95,7 +95,7 @@ void run_test_mode(void)
                 step = step == STEPS - 1 ? 0 : step + 1;
             }
         }
-        transmitter_stop();
+        transmitter_cut();
         tick_stop();
         output_off(OUT_SYNTH_DATA);
         output_off(OUT_SYNTH_CLK);

@@ -49,7 +49,11 @@ static void keep_alive(void)
 
 static void start_talking(void)
 {
-    link_report(STATE_TALKING);
+    /* The backup serial link is shared by all, so there it is news only if the console is called. */
+    if (serial_path == PATH_BSL && (board_call.flags & CALL_TO) != TO_CONSOLE)
+        board_state = STATE_TALKING;
+    else
+        link_report(STATE_TALKING);
     output_off(OUT_HIGH_ACQUISITION);
     if (is_voice()) {
         rf_finish();
@@ -63,7 +67,7 @@ static void start_talking(void)
 static void drop(void)
 {
     uint8_t i;
-    link_report(STATE_DROPPING);
+    board_state = STATE_DROPPING; /* too brief to be worth a report */
     low_speed_stop();
     rf_finish();
     send(BURST_DROP);

@@ -81,6 +81,8 @@ class History:
     """
 
     def __init__(self, machine: Machine, limit_bytes: int = DEFAULT_BYTES) -> None:
+        if machine._rig.is_in_site:
+            raise InvalidValue("a board of a site cannot go back alone; use the site's snapshots")
         if machine._rig.slice_listener:
             raise InvalidValue("this machine already has a history; close that first")
         self._machine = machine

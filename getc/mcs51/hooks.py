@@ -87,6 +87,8 @@ class Hooks:
         self._decode = decode
         self.event_kinds = event_kinds
         self.events: deque[Event] = deque(maxlen=KEPT_EVENTS)
+        self.event_tap: Callable[[Event], None] | None = None
+        """Gets every event without the run stopping for it."""
         self.watches: list[Watch] = []
         self._calls: deque[tuple[Watch, Callable[[], object]]] = deque()
         self._is_calling = False
@@ -180,6 +182,8 @@ class Hooks:
 
     def collect_event(self, event: Event) -> None:
         self.events.append(event)
+        if self.event_tap:
+            self.event_tap(event)
         for watch in self.watches:
             if isinstance(watch, EventWatch) and watch.kind in (None, event.kind):
                 self._calls.append((watch, partial(watch.callback, event)))

@@ -364,6 +364,12 @@ class Machine:
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go back, or forward, to a snapshot. Hooks stay as they are."""
+        if self._rig.is_in_site:
+            raise InvalidValue("this board runs with the others of its site; restore the whole site")
+        self._check_restorable(snapshot)
+        restore_snapshot(self._rig, snapshot, self._parts)
+
+    def _check_restorable(self, snapshot: Snapshot) -> None:
         if not isinstance(snapshot, Snapshot):
             raise InvalidValue(f"restore takes what snapshot() returned, not {quoted(snapshot)}")
         if snapshot._build != self._build:
@@ -372,7 +378,6 @@ class Machine:
             )
         if any(isinstance(watch, Recorder) for watch in self._rig.hooks.watches):
             raise InvalidValue("a snapshot cannot be restored while signals are being recorded")
-        restore_snapshot(self._rig, snapshot, self._parts)
 
     def save(self, path: StrPath) -> None:
         """Write the whole machine, with its ROM, to a file for `getc.load`. Hooks are not saved."""

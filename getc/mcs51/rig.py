@@ -53,6 +53,7 @@ class Rig:
         self.core: Callable[[Any, int], int] = lib.rig_run
         self.slice_listener: SliceListener | None = None
         self.stop_request: StopReason | None = None
+        self.is_in_site = False
         self._running = threading.Lock()
 
     # ---- running

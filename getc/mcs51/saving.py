@@ -111,11 +111,11 @@ def state_from_data(data: dict[str, Any], fresh: Snapshot) -> Snapshot:
     require(len(queues) == lib.RIG_QUEUES, "it has the wrong number of queues")
     require(all(len(queues[number]) % 2 == 0 for number in _TERMINAL_QUEUES), "a serial queue is cut short")
     _require_possible(data)
-    events = tuple(_event(**fields) for fields in data["events"])
+    events = tuple(event_from_data(**fields) for fields in data["events"])
     return Snapshot(cpu["cycles"], fresh._build, parts, queues, events)
 
 
-def _event(cycle: int, kind: str, **details: Any) -> Event:
+def event_from_data(cycle: int, kind: str, **details: Any) -> Event:
     require(isinstance(cycle, int) and isinstance(kind, str), "an event is malformed")
     return Event(cycle, kind, details)
 

@@ -1,12 +1,9 @@
 """The run loop: steps, until there is a reason to stop. steps.py says what a step is."""
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from getc._native import ffi, lib
+from getc.common.interrupts import ctrl_c_held_back
 from getc.mcs51.opcodes import OPCODES, UNDEFINED_OPCODE
 from getc.mcs51.reference import interrupts
 from getc.mcs51.reference.chip import Chip
@@ -21,7 +18,7 @@ _PLAIN_JUMPS = ("SJMP", "AJMP", "LJMP")
 
 def run_rig(rig: Any, limit: int) -> int:
     """Does what rig_run of emu/rig.h does, on the same state. It returns an mcs51_stop_t."""
-    with _ctrl_c_held_back():
+    with ctrl_c_held_back():
         lib.rig_begin_run(rig)
         chip = Chip(ffi.addressof(rig.cpu))
         try:
@@ -85,20 +82,3 @@ def _waits_for_ever(chip: Chip, pc_before: int, state_before: object) -> bool:
         return True
     needs_interrupt = chip.sfr[PCON] & IDL or OPCODES[chip.code[chip.pc]].mnemonic in _PLAIN_JUMPS
     return bool(needs_interrupt and not (chip.entering or chip.uart.tx_left or interrupts.acceptable(chip)))
-
-
-@contextmanager
-def _ctrl_c_held_back() -> Iterator[None]:
-    """KeyboardInterrupt in mid-step would leave a state that no chip could be in."""
-    handler = signal.getsignal(signal.SIGINT)
-    if not callable(handler) or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    held: list[Any] = []
-    signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        if held:
-            handler(*held[0])

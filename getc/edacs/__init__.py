@@ -1,0 +1,1 @@
+"""The control channel's air format, as later EDACS sites send it."""

@@ -1,0 +1,106 @@
+"""The outbound control channel's messages, from the two words of a frame."""
+
+from functools import lru_cache
+from types import MappingProxyType
+from typing import NamedTuple
+
+QUEUED = 29
+BUSY = 30
+"""These two stand in place of a channel number."""
+
+
+class Message(NamedTuple):
+    type: str
+    fields: MappingProxyType[str, int]
+
+
+class _Layout(NamedTuple):
+    type: str
+    prefix: str
+    """The word's first bits."""
+    fields: dict[str, tuple[int, int]]
+    """Highest and lowest bit."""
+    takes_both_words: bool = False
+
+
+def _layout(
+    type: str, prefix: str, *, takes_both_words: bool = False, **fields: int | tuple[int, int]
+) -> _Layout:
+    spans = {name: span if isinstance(span, tuple) else (span, span) for name, span in fields.items()}
+    return _Layout(type, prefix.replace(" ", ""), spans, takes_both_words)
+
+
+_LAYOUTS = (
+    _layout(
+        "group_assignment",
+        "0",
+        takes_both_words=True,
+        digital=26,
+        emergency=25,
+        lcn=(16, 12),
+        transmission_trunked=11,
+        group=(10, 0),
+    ),
+    _layout("data_assignment", "101", takes_both_words=True, lcn=(19, 15), individual=14, id=(13, 0)),
+    _layout("login_acknowledge", "110", group=(24, 14), lid=(13, 0)),
+    _layout("status", "111 000", status=(21, 14), lid=(13, 0)),
+    _layout("interconnect_assignment", "111 001", digital=21, lcn=(19, 15), individual=14, id=(13, 0)),
+    _layout("channel_update", "111 011", digital=20, lcn=(19, 15), individual=14, id=(13, 0)),
+    _layout("patch", "111 100", patch_id=(21, 11), group=(10, 0)),
+    _layout(
+        "individual_assignment",
+        "111 101",
+        takes_both_words=True,
+        transmission_trunked=21,
+        lcn=(19, 15),
+        digital=14,
+        callee=(13, 0),
+    ),
+    _layout("unkey_drop", "111 110", drop=19, lcn=(18, 14), lid=(13, 0)),
+    _layout("adjacent_site", "111 111 00001", cc_lcn=(16, 12), index=(11, 9), site_id=(8, 4)),
+    _layout("site_options", "111 111 00010", number=(15, 13), data=(12, 0)),
+    _layout("test_call", "111 111 00110", cc_lcn=(16, 12), wc_lcn=(11, 7)),
+    _layout(
+        "site_id",
+        "111 111 010",
+        delay=(18, 17),
+        cc_lcn=(16, 12),
+        priority=(11, 9),
+        home=8,
+        scat=7,
+        failsoft=6,
+        auxiliary=5,
+        site_id=(4, 0),
+    ),
+)
+_UNKNOWN = _layout("unknown", "", word=(27, 0))
+
+
+def _field(word: int, highest: int, lowest: int) -> int:
+    return word >> lowest & (1 << highest - lowest + 1) - 1
+
+
+def _layout_of(word: int) -> _Layout:
+    bits = f"{word:028b}"
+    return next((layout for layout in _LAYOUTS if bits.startswith(layout.prefix)), _UNKNOWN)
+
+
+def _message(layout: _Layout, word: int, second_word: int = 0) -> Message:
+    fields = {name: _field(word, *span) for name, span in layout.fields.items()}
+    if layout.type == "group_assignment":
+        fields["lid"] = _field(word, 24, 17) << 6 | _field(second_word, 24, 17)
+    elif layout.type == "individual_assignment":
+        fields["caller"] = _field(second_word, 13, 0)
+    elif layout.type == "channel_update" and not fields["individual"]:
+        del fields["id"]
+        fields |= {"emergency": _field(word, 13, 13), "group": _field(word, 10, 0)}
+    return Message(layout.type, MappingProxyType(fields))
+
+
+@lru_cache(maxsize=1024)
+def decode_frame(first: int | None, second: int | None) -> tuple[Message, ...]:
+    """None is a word that could not be corrected. Half of a two-word message gives nothing."""
+    words = [(_layout_of(word), word) for word in (first, second) if word is not None]
+    if len(words) == 2 and words[0][0].takes_both_words and words[0][0] is words[1][0]:
+        return (_message(*words[0], words[1][1]),)
+    return tuple(_message(layout, word) for layout, word in words if not layout.takes_both_words)

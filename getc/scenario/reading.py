@@ -1,0 +1,201 @@
+"""Reads a scenario from a TOML file, or from a mapping of the same shape."""
+
+import os
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from msgspec.structs import replace
+
+from getc.common.errors import Error, FileError, InvalidValue
+from getc.common.files import StrPath, display_name, read_text
+from getc.common.text import printable, quoted
+from getc.common.units import parse_frequency_hz
+from getc.scenario.actions import (
+    board_reader,
+    read_action,
+    read_group,
+    read_length,
+    read_radio_id,
+    read_time,
+    show_time,
+)
+from getc.scenario.model import (
+    HIGHEST_GROUP,
+    HIGHEST_RADIO,
+    HIGHEST_SITE_ID,
+    MOST_CHANNELS,
+    MOST_EVENTS,
+    AnyAction,
+    BitErrors,
+    BoardSetup,
+    Radio,
+    Scenario,
+    Traffic,
+    Trunking,
+)
+from getc.scenario.table import as_list, at_place, choice, flag, number, read_table, whole
+
+SCENARIO_VERSION = 1
+STORY = Path(__file__).with_name("story.toml")
+
+ScenarioSource = Scenario | StrPath | Mapping[str, Any]
+
+_MOST_CALLS_PER_SECOND = 100
+_SHARES = ("to_radio", "to_telephone", "to_console", "from_console", "data", "voice_guard", "emergency")
+
+Item = TypeVar("Item")
+
+
+def read_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """`changes` are top-level keys that take the place of the source's."""
+    if isinstance(source, Scenario):
+        return source
+    if isinstance(source, Mapping):
+        return _read({**source, **(changes or {})}, Path())
+    if not isinstance(source, str | os.PathLike):
+        raise InvalidValue(f"a scenario is a path or a mapping, not {quoted(source)}")
+    text = read_text(source)
+    try:
+        if not text.strip():
+            raise InvalidValue("is empty")
+        # Parsing that many would take seconds.
+        _check_event_count(len(re.findall(r"(?m)^[ \t]*\[\[[ \t]*event[ \t]*\]\]", text)))
+        return _read(tomllib.loads(text) | dict(changes or {}), Path(source).parent)
+    except (ValueError, RecursionError, Error) as error:
+        raise FileError(f"{display_name(source)}: {printable(str(error))}") from None
+
+
+def _check_event_count(count: int) -> None:
+    if count > MOST_EVENTS:
+        raise InvalidValue(f"has {count:,} events; the limit is {MOST_EVENTS:,}")
+
+
+def _read(table: Mapping[str, Any], folder: Path) -> Scenario:
+    values = read_table(
+        table,
+        {
+            "version": _read_version,
+            "site_id": whole(0, HIGHEST_SITE_ID),
+            "channels": whole(1, MOST_CHANNELS),
+            "duration": read_length,
+            "seed": whole(0, 2**63 - 1),
+            "downlink": flag,
+            "trunking": choice("kind of trunking", get_args(Trunking)),
+            "call_sign": _read_call_sign,
+            "bit_errors": _read_bit_errors,
+            "traffic": _read_traffic,
+            "board": as_list,
+            "radio": as_list,
+            "event": as_list,
+        },
+    )
+    values.pop("version", None)
+    boards, radios, events = (values.pop(key, ()) for key in ("board", "radio", "event"))
+    _check_event_count(len(events))
+    site = Scenario(**values)
+    if site.traffic and not site.downlink and (site.traffic.to_console or site.traffic.from_console):
+        raise InvalidValue("traffic: console calls need the console, and the site has downlink = false")
+    return replace(
+        site,
+        boards=_read_each("board", boards, lambda board: _read_board(board, site, folder), "channel"),
+        radios=_read_each("radio", radios, lambda radio: _read_radio(radio, site), "id"),
+        events=tuple(
+            sorted(_read_each("event", events, lambda event: _read_event(event, site)), key=_time_of)
+        ),
+    )
+
+
+def _time_of(action: AnyAction) -> int:
+    return action.at
+
+
+def _read_each(name: str, tables: Any, read: Callable[[Any], Item], unique: str = "") -> tuple[Item, ...]:
+    items, seen = [], set()
+    for count, table in enumerate(tables, 1):
+        with at_place(f"[[{name}]] number {count}"):
+            items.append(read(table))
+            if unique and getattr(items[-1], unique) in seen:
+                raise InvalidValue(f"{unique} {getattr(items[-1], unique)} has been given already")
+            seen.add(getattr(items[-1], unique, None))
+    return tuple(items)
+
+
+def _read_version(value: Any) -> int:
+    if type(value) is not int or value != SCENARIO_VERSION:
+        raise InvalidValue(
+            f"{quoted(value)} is not a format that this release reads; it reads {SCENARIO_VERSION}"
+        )
+    return value
+
+
+def _read_call_sign(value: Any) -> str:
+    call_sign = value.replace(" ", "").replace("-", "") if isinstance(value, str) else ""
+    if not re.fullmatch("[A-Za-z0-9]{1,7}", call_sign):
+        raise InvalidValue(f"expected 1 to 7 letters and digits, not {quoted(value)}")
+    return call_sign.upper()
+
+
+def _read_bit_errors(table: Any) -> BitErrors:
+    return BitErrors(**read_table(table, dict.fromkeys(BitErrors.__struct_fields__, number(0, 0.5))))
+
+
+def _read_traffic(table: Any) -> Traffic:
+    readers = {
+        "calls_per_second": number(0.001, _MOST_CALLS_PER_SECOND),
+        "radios": whole(2, HIGHEST_RADIO),
+        "groups": whole(1, HIGHEST_GROUP),
+        "length": read_length,
+        "start": read_time,
+        "stop": read_time,
+        **dict.fromkeys(_SHARES, number(0, 1)),
+    }
+    traffic = Traffic(**read_table(table, readers))
+    for names in (_SHARES[:3], _SHARES[4:6]):
+        if sum(getattr(traffic, name) for name in names) > 1 + 1e-9:
+            raise InvalidValue(f"{' + '.join(names)} is more than 1")
+    if traffic.stop is not None and traffic.stop <= traffic.start:
+        raise InvalidValue(f"stop must come after start, which is {show_time(traffic.start)}")
+    return traffic
+
+
+def _read_board(table: Any, site: Scenario, folder: Path) -> BoardSetup:
+    def read_path(value: Any) -> str:
+        if not isinstance(value, str | os.PathLike):
+            raise InvalidValue(f"expected a path, not {quoted(value)}")
+        return str(folder / value)
+
+    def read_jumpers(value: Any) -> dict[str, Any]:
+        if not isinstance(value, Mapping):
+            raise InvalidValue(f'expected a table such as {{J13 = "open"}}, not {quoted(value)}')
+        return dict(value)
+
+    readers = {
+        "channel": board_reader(site),
+        "image": read_path,
+        "frequency": parse_frequency_hz,
+        "failsoft": flag,
+        "jumpers": read_jumpers,
+        "profile": read_path,
+    }
+    return BoardSetup(**read_table(table, readers, ["channel"]))
+
+
+def _read_radio(table: Any, site: Scenario) -> Radio:
+    readers = {
+        "id": read_radio_id,
+        "group": read_group,
+        "switched_on": read_time,
+        "conventional_channel": whole(1, site.channels),
+    }
+    return Radio(**read_table(table, readers, ["id"]))
+
+
+def _read_event(table: Any, site: Scenario) -> AnyAction:
+    action = read_action(table, site)
+    if action.at > site.duration:
+        end = show_time(site.duration)
+        raise InvalidValue(f"at: {show_time(action.at)} is after the end; the nearest is the duration, {end}")
+    return action
