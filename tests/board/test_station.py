@@ -134,11 +134,11 @@ def test_waiting_for_an_event_with_certain_details(boot):
 
 
 def test_every_kind_of_event_has_its_own_words():
-    board = getc.Board(channel=31, profile={"manual": {"watchdog": "45ms"}})
-    board.synth.lose_lock(at="42ms")
-    board.run(ms=60)
+    board = getc.Board(channel=31)
+    board.wait_for_event("sending", modem="line", within_ms=200)
+    board.synth.lose_lock()
     board.stick("watchdog_service", 0)
-    board.run(ms=100)
+    board.wait_for_event("watchdog_reset", within_ms=2100)
     words = {event.kind: describe_event(event) for event in board.events}
     assert words.keys() == EVENT_KINDS.keys()
     assert len(set(words.values())) == len(words)

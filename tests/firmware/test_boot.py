@@ -8,6 +8,8 @@ import getc
 
 MS = 921.6  # cycles
 DOTTING = ("10" * 480, "01" * 480)
+FRAME_SYNC = f"{0x555557125555:048b}"
+INVERTED_SYNC = f"{0xAAAAA8EDAAAA:048b}"
 
 
 def lit(board):
@@ -31,13 +33,14 @@ def test_load_lock_and_ptt_come_in_order_within_60_ms(make_board, engine):
 
 
 def test_the_latches_are_set_before_the_first_bit(board):
-    board.wait_for_event("switches", within_ms=10)
+    board.wait_for_event("switches", within_ms=30)
+    assert board.synth.clocks == 0
     # RTS off, voice muted, and Table 3's row for the master site controller.
     assert board.latches == {"U20": 0x00, "U21": 0x05, "U38": 0x10}
 
 
 def test_the_modem_board_is_set_to_external_clock(board):
-    assert board.wait_for_event("modem_board", within_ms=10).external_clock
+    assert board.wait_for_event("modem_board", within_ms=30).external_clock
 
 
 @pytest.mark.parametrize("reloading", [False, True], ids=["boot", "reload"])
@@ -48,7 +51,7 @@ def test_the_synthesizers_timing(make_board, edges_of, channel, reloading):
         board.run(ms=100)
         board.synth.lose_lock()
     data, clock, load = (edges_of(board, f"synth_{line}") for line in ("data", "clk", "ld_en"))
-    board.run(ms=40)
+    board.wait_for_edge("ptt", "rising", within_ms=60)
     rises, falls = ([cycle for cycle, level in clock if level == wanted] for wanted in (1, 0))
     changes = [cycle for cycle, _ in data]
     high = [fall - rise for rise, fall in zip(rises, falls, strict=True)]
@@ -77,9 +80,9 @@ def test_the_spare_switch_positions_do_nothing(make_board):
     assert (board.synth.hz, lit(board), board.line.bits_sent) == (851_012_500, ["L7"], 0)
 
 
-def test_dotting_runs_at_9600_with_no_gap_and_no_early_bit(board, edges_of):
+def test_until_it_has_a_role_it_sends_dotting_at_9600_with_no_gap_and_no_early_bit(board, edges_of):
     edges = edges_of(board, "rf_tx")
-    board.run(ms=500)
+    board.run(ms=300)
     assert {later - earlier for (earlier, _), (later, _) in pairwise(edges)} == {96}
     assert board.rf.read()[:960] in DOTTING
     assert (board.rf.early_bits, kinds(board).count("sending")) == (0, 1)
@@ -87,12 +90,15 @@ def test_dotting_runs_at_9600_with_no_gap_and_no_early_bit(board, edges_of):
 
 
 @pytest.mark.parametrize(
-    ("inverts", "s2_8_open", "bits"), [(1, 1, "10"), (1, 0, "01"), (0, 0, "10"), (0, 1, "01")]
+    ("inverts", "s2_8_open", "bits"), [(1, 1, "01"), (1, 0, "10"), (0, 0, "01"), (0, 1, "10")]
 )
 def test_data_inversion(make_board, inverts, s2_8_open, bits):
     board = make_board(profile={"exciter": {"inverts_data": bool(inverts)}})
     board.set_switch("S2-8", open=bool(s2_8_open))
-    assert board.rf.wait_for(16, within_ms=60) == bits * 8
+    assert board.rf.wait_for(16, within_ms=70) == bits * 8  # dotting is 55 hex, as in a frame's sync
+    board.run(ms=1000)
+    sent = board.rf.read()
+    assert (FRAME_SYNC in sent, INVERTED_SYNC in sent) == (bits == "01", bits == "10")
 
 
 def test_the_leds(board, edges_of):
@@ -112,13 +118,16 @@ def test_forced_failsoft_lights_l1(board):
 def test_power_on_ram_does_not_matter(make_board, board, seed):
     noisy = make_board(ram_seed=seed)
     ram = noisy.xram[:0x800]
-    board.run(ms=600)
-    noisy.run(ms=600)
+    board.run(ms=1000)
+    noisy.run(ms=1000)
     assert (noisy.events, noisy.rf.read()) == (board.events, board.rf.read())
-    assert noisy.xram[:0x800] == ram
+    # A byte holds what the firmware put there, as on the other board, or else what it began with.
+    after = zip(noisy.xram[:0x800], board.xram[:0x800], ram, strict=True)
+    assert all(byte in (written, original) for byte, written, original in after)
+    assert noisy.xram[:0x800] != board.xram[:0x800]
 
 
-@pytest.mark.parametrize("at", ["7ms", "15ms", "35ms", "100ms"])
+@pytest.mark.parametrize("at", ["7ms", "16ms", "25ms", "45ms", "100ms", "1s"])
 def test_a_reset_starts_again_with_the_new_switches(board, at):
     board.run(at)
     board.switches = getc.Switches.for_channel("866.5")

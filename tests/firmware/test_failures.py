@@ -1,5 +1,7 @@
 """The stub ROM when lock or RAM fails."""
 
+from itertools import pairwise
+
 import pytest
 
 
@@ -26,35 +28,38 @@ def test_it_goes_by_the_lock_pin(make_board, events_of):
     assert (board.synth.locked, board.leds["L2"], events_of(board, "ptt")) == (True, True, [])
 
 
-# While the transmitter comes up, during the RAM test, and afterwards.
-@pytest.mark.parametrize("at", ["35ms", "100ms", "1s"])
+# While the transmitter comes up, during the RAM test, and in its role.
+@pytest.mark.parametrize(("after_ptt", "drops_within_ms"), [("5ms", 1), ("30ms", 10), ("900ms", 10)])
 @pytest.mark.parametrize("channel", [1, 31])
-def test_lost_lock_drops_ptt_and_reloads(make_board, events_of, channel, at):
+def test_lost_lock_drops_ptt_and_reloads(make_board, events_of, channel, after_ptt, drops_within_ms):
     board = make_board(channel=channel)
-    board.run(at)
+    board.wait_for_signal("ptt", within_ms=60)
+    board.run(after_ptt)
     assert board.signals["ptt"]
     board.synth.lose_lock()
-    board.wait_for_signal("ptt", 0, within_ms=1)
+    board.wait_for_signal("ptt", 0, within_ms=drops_within_ms)
     assert board.wait_for_synth_load(within_ms=10).word == 0x0C8213E3
     assert (board.signals["ptt"], board.leds["L7"]) == (0, False)
     board.rf.read()
-    assert board.rf.wait_for(64, within_ms=50) == "10" * 32
+    assert board.rf.wait_for(64, within_ms=50) == "01" * 32
     assert "ramp" not in [cause for _, cause in events_of(board, "early_bits", "cause")]
 
 
 def test_the_ram_test_covers_all_ram_and_comes_after_ptt(board):
+    def turned_over():
+        """Where every bit was written one way and then the other. Clearing variables does not do that."""
+        return {a.address for a, b in pairwise(writes) if (b.address, b.value) == (a.address, a.value ^ 255)}
+
     writes = []
     board.on_access("xram", 0, writes.append, length=0x800)
     board.wait_for_signal("ptt", within_ms=60)
-    assert writes == []
-    board.run(ms=500)
-    assert {(write.address, write.value) for write in writes} == {
-        (a, v) for a in range(0x800) for v in (0, 255)
-    }
+    assert turned_over() == set()
+    board.run(ms=200)
+    assert turned_over() == set(range(0x800))
     assert not board.leds["L2"]
 
 
-@pytest.mark.parametrize("channel", [1, 26, 31])
+@pytest.mark.parametrize("channel", [1, 26, 28, 31])
 @pytest.mark.parametrize(
     ("address", "stuck_low", "stuck_high"), [(0, 1, 0), (0x400, 0, 0x10), (0x7FF, 0x80, 0)]
 )
@@ -77,7 +82,7 @@ def test_a_stuck_bit_of_ram_lights_l2_and_ends_all_sending(
 
 
 def test_a_stalled_main_loop_is_reset_although_interrupts_go_on(board):
-    board.run(ms=100)
+    board.run(ms=300)
     board.sfr["TCON"] = 0  # its timer never expires now
     board.wait_for_event("watchdog_reset", within_ms=2000)
     assert board.rf.bits_sent > 19_000

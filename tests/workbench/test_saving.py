@@ -26,11 +26,13 @@ loop:
 
 def board_in_mid_load(**options):
     board = getc.Board(frequency="860.5", channel=7, **options)
-    board.master.write(b"more bytes than fit in the time")
+    board.master.write(b"more bytes than fit in the time" * 4)
     board.rf.write("0110" * 500)
     board.synth.lose_lock(at="70ms")
-    board.run(ms=7.3)
+    for _ in range(14):
+        board.wait_for_edge("synth_clk", "rising", within_ms=30)
     assert 0 < board.synth.clocks < 32
+    assert board.master.unsent > 0
     return board
 
 
