@@ -24,7 +24,14 @@ HIGHEST_FREQUENCY_CODE = (HIGHEST_HZ - LOWEST_HZ) // STEP_HZ
 
 SITE_CHANNELS = range(1, 21)
 DOWNLINK_CHANNEL = 26
+CONSOLE_END_CHANNEL = 28  # our assumption: the manual gives that GETC no number
 TEST_MODE_CHANNEL = 31
+
+_ROLES = dict.fromkeys(SITE_CHANNELS, "site channel") | {
+    DOWNLINK_CHANNEL: "downlink",
+    CONSOLE_END_CHANNEL: "console end",
+    TEST_MODE_CHANNEL: "test mode",
+}
 
 NAMES = ("S1", "S2", "S3")
 POSITIONS = tuple(f"{switch}-{number}" for switch in NAMES for number in range(1, 9))
@@ -132,10 +139,8 @@ class Switches:
 
     @property
     def role(self) -> str:
-        """What the channel number makes the board: "site channel", "downlink", "test mode" or "reserved"."""
-        if self.channel in SITE_CHANNELS:
-            return "site channel"
-        return {DOWNLINK_CHANNEL: "downlink", TEST_MODE_CHANNEL: "test mode"}.get(self.channel, "reserved")
+        """By channel number: "site channel", "downlink", "console end", "test mode" or "reserved"."""
+        return _ROLES.get(self.channel, "reserved")
 
     def _number(self, positions: Sequence[str]) -> int:
         return sum(self.is_open(position) << bit for bit, position in enumerate(positions))

@@ -34,7 +34,10 @@ FrequencyOption = Annotated[
 ChannelOption = Annotated[
     int | None,
     typer.Option(
-        "--channel", metavar="N", help="1 to 20 is a site channel, 26 the downlink, 31 test mode. Default: 1."
+        "--channel",
+        metavar="N",
+        help="1 to 20 is a site channel, 26 the downlink, 28 the console end (our assumption), "
+        "31 test mode. Default: 1.",
     ),
 ]
 CpuOption = Annotated[

@@ -110,14 +110,15 @@ def _drawing(setting: "Switches") -> Iterator[str]:
 
 
 def _meanings(setting: "Switches") -> Iterator[str]:
-    from getc.board.switches import HIGHEST_FREQUENCY_CODE
+    from getc.board.switches import CONSOLE_END_CHANNEL, HIGHEST_FREQUENCY_CODE
     from getc.common.units import format_mhz
 
     if setting.hz is None:
         yield f"F  frequency       invalid (code {setting.frequency_code} is over {HIGHEST_FREQUENCY_CODE})"
     else:
         yield f"F  frequency       {format_mhz(setting.hz)} MHz (code {setting.frequency_code})"
-    yield f"N  channel number  {setting.channel} ({setting.role})"
+    caveat = ", our assumption" if setting.channel == CONSOLE_END_CHANNEL else ""
+    yield f"N  channel number  {setting.channel} ({setting.role}{caveat})"
     yield f"I  transmit data   {'inverted (normal)' if setting.invert else 'not inverted'}"
     yield f"S  failsoft        {'forced' if setting.failsoft else 'not forced'}"
     yield "x  don't care      either side will do"

@@ -50,7 +50,8 @@ def test_downlink_in_forced_failsoft():
 def test_roles():
     roles = [Switches.for_channel(channel=channel).role for channel in range(32)]
     reserved = ["reserved"]
-    assert roles == [*reserved, *["site channel"] * 20, *reserved * 5, "downlink", *reserved * 4, "test mode"]
+    assert roles[:26] == [*reserved, *["site channel"] * 20, *reserved * 5]
+    assert roles[26:] == ["downlink", "reserved", "console end", "reserved", "reserved", "test mode"]
 
 
 @pytest.mark.parametrize("channel", [-1, 32, 1.5, True, None])

@@ -54,6 +54,11 @@ def test_positions_that_make_no_sense_are_still_explained():
     assert "0 (reserved)" in stdout
 
 
+def test_the_console_ends_number_is_marked_as_ours():
+    assert "28 (console end, our assumption)" in run_getc("switches", "--channel", "28")[1]
+    assert "26 (downlink)" in run_getc("switches", "--channel", "26")[1]
+
+
 @pytest.mark.parametrize("other", [["--freq", "860"], ["--channel", "0"], ["--no-invert"], ["--failsoft"]])
 def test_positions_cannot_be_mixed_with_settings(other):
     status, stdout, stderr = run_getc("switches", "--positions", "0x51 0x80 0x01", *other)
