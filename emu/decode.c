@@ -57,14 +57,6 @@ static bool ends_run(unsigned kind)
            kind == OP_LEAVE;
 }
 
-/* Coverage costs the threaded loop nothing, because it never sees anything new: an instruction is
- * decoded only after a plain step has marked it, and each way out of a branch is marked when it is
- * linked. For that, a run ends after a branch that has not yet fallen through. */
-static bool is_uncovered(const mcs51_t *m, uint16_t pc, uint8_t mark)
-{
-    return m->observer.coverage && !(m->observer.coverage[pc] & mark);
-}
-
 op_t *decoded_find(mcs51_t *m, uint16_t pc, unsigned bank)
 {
     mcs51_decoded_t *decoded = m->decoded;

@@ -27,6 +27,14 @@ struct mcs51_decoded {
     const void *const *handlers;
 };
 
+/* Coverage costs the threaded loop nothing, because it never sees anything new: an instruction is
+ * decoded only after a plain step has marked it, and each way out of a branch is marked when it is
+ * linked. For that, a run ends after a branch that has not yet fallen through. */
+static inline bool is_uncovered(const mcs51_t *m, uint16_t pc, uint8_t mark)
+{
+    return m->observer.coverage && !(m->observer.coverage[pc] & mark);
+}
+
 /* translate.c. `bank` is the address of R0. Returns how many ops it wrote. */
 unsigned translate(const mcs51_t *m, uint16_t pc, unsigned bank, op_t *ops);
 

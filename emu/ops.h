@@ -18,7 +18,8 @@
     /* The rest may branch, leave or look at the clock, so they can only end a sequence. */   \
     X(RELOAD_PSW) X(COUNT) X(WRITE_SFR)                                                       \
     X(READ_X) X(WRITE_X) /* a and b hold the low and high address */                          \
-    X(JUMP) X(JC) X(JNC) X(JZ) X(JNZ) X(CJNE) X(CJNE_A) X(DJNZ) X(DELAY) /* DJNZ a,$ */       \
+    X(JUMP) X(JC) X(JNC) X(JZ) X(JNZ) X(CJNE) X(CJNE_A) X(DJNZ)                               \
+    X(DELAY) /* a DJNZ round NOPs; b is the cycles in a turn */                               \
     X(JB) X(JNB) X(JBC) X(JBC_SFR) /* b is a mask */                                          \
     X(CALL) /* a is the return address */ X(RET) X(RETI) X(JUMP_INDEXED)                      \
     X(GO_ON) /* ends a run that no instruction ends; b is the address of its last one */      \

@@ -2,9 +2,9 @@
 #include "chip.h"
 #include "decode.h"
 
-/* Looking for a loop to skip costs about as much as running PROBE_ROOM cycles, so the gap
- * between looks doubles each time that one finds nothing. */
-enum { PROBE_ROOM = 400, SHORTEST_GAP = 16, LONGEST_GAP_AFTER_SKIP = 256, LONGEST_GAP = 1 << 17 };
+/* Looking for a loop to skip costs about as much as running PROBE_ROOM cycles, and more for each cycle
+ * that it steps through. The gap between looks doubles each time that one does not pay. */
+enum { PROBE_ROOM = 400, STEPPING_COST = 16, SHORTEST_GAP = 16, LONGEST_GAP_AFTER_SKIP = 256, LONGEST_GAP = 1 << 17 };
 
 /* Work is counted in cycles of the threaded loop. */
 enum { STEP_WORK = 32, WORK_BETWEEN_YIELDS = 1 << 20 };
@@ -63,9 +63,9 @@ static void hold_in_reset(mcs51_t *m, uint64_t limit)
 static void probe(mcs51_t *m, uint64_t limit)
 {
     uint32_t gap = m->probe_gap;
-    uint64_t skipped = skip_loop(m, limit);
+    uint64_t start = m->state.cycles, skipped = skip_loop(m, limit), stepped = m->state.cycles - start - skipped;
     m->skipped_cycles += skipped;
-    if (skipped >= PROBE_ROOM / 2) gap = (uint32_t)earlier(gap - gap / 8, LONGEST_GAP_AFTER_SKIP);
+    if (skipped >= PROBE_ROOM / 2 + stepped * STEPPING_COST) gap = (uint32_t)earlier(gap - gap / 8, LONGEST_GAP_AFTER_SKIP);
     else gap = (uint32_t)earlier(2 * gap, LONGEST_GAP);
     m->probe_gap = gap < SHORTEST_GAP ? SHORTEST_GAP : gap;
     m->next_probe = m->state.cycles + m->probe_gap;

@@ -18,26 +18,37 @@ enum { VARIES = 0x1000, VARIES_ABOVE_ZERO };
 
 typedef struct {
     const uint8_t *cell;
-    int16_t slope[MCS51_CELLS];
-    uint8_t use[MCS51_CELLS]; /* what the turn first did with the cell */
-    uint64_t turns;           /* how many after this one are known to take the same path */
+    const uint8_t *first, *second; /* the cells as the first and the second turn began */
+    bool is_used[MCS51_CELLS_KEPT];
+    int16_t slope[MCS51_CELLS_KEPT];    /* of those that are used */
+    uint16_t carried[MCS51_CELLS_KEPT]; /* those that the turn reads before it writes them */
+    unsigned carried_count;
+    uint64_t turns;                     /* how many after this one are known to take the same path */
 } proof_t;
 
-enum { UNUSED, READ_FIRST, WRITTEN_FIRST };
+static int step_of(const proof_t *p, unsigned cell) { return (int8_t)(p->second[cell] - p->first[cell]); }
 
 static void give_up(proof_t *p) { p->turns = 0; }
 
 static int read_slope(proof_t *p, unsigned cell)
 {
     if (cell == PSW || cell == MCS51_CELL_TEMP) give_up(p);
-    if (!p->use[cell]) p->use[cell] = READ_FIRST;
+    if (cell >= MCS51_CELLS_KEPT) return 0; /* constants and pins */
+    if (!p->is_used[cell]) {
+        p->is_used[cell] = true;
+        p->slope[cell] = (int16_t)step_of(p, cell);
+        p->carried[p->carried_count++] = (uint16_t)cell;
+    }
     return p->slope[cell];
 }
 
 static void write_slope(proof_t *p, unsigned cell, int slope)
 {
-    if (cell == PSW || cell == MCS51_CELL_TEMP || (cell == SP && slope)) give_up(p);
-    if (!p->use[cell]) p->use[cell] = WRITTEN_FIRST;
+    if (cell == PSW || cell >= MCS51_CELLS_KEPT || (cell == SP && slope)) {
+        give_up(p);
+        return;
+    }
+    p->is_used[cell] = true;
     p->slope[cell] = (int16_t)slope;
 }
 
@@ -160,29 +171,36 @@ static bool take_turn(mcs51_t *m, uint64_t limit, proof_t *p)
     return false;
 }
 
-static uint64_t skip_counting_loop(mcs51_t *m, uint64_t limit, uint8_t *before)
+static uint64_t skip_counting_loop(mcs51_t *m, uint64_t limit, const uint8_t *first)
 {
-    uint8_t *cell = m->state.cell;
+    uint8_t *cell = m->state.cell, second[MCS51_CELLS_KEPT];
     uint64_t start = m->state.cycles;
-    int8_t step[MCS51_CELLS_KEPT];
-    proof_t p = {.cell = cell, .turns = 0x100};
-    for (unsigned i = 0; i < MCS51_CELLS_KEPT; i++) p.slope[i] = step[i] = (int8_t)(cell[i] - before[i]);
-    if (step[SP]) return 0;
-    memcpy(before, cell, MCS51_CELLS_KEPT);
-    if (!take_turn(m, limit, &p) || cell[SP] != before[SP] || (cell[PSW] ^ before[PSW]) & PSW_CY) return 0;
+    if (cell[SP] != first[SP]) return 0;
+    memcpy(second, cell, sizeof second);
+    proof_t p; /* not zeroed as a whole, which would cost as much as the proof */
+    p.cell = cell;
+    p.first = first;
+    p.second = second;
+    p.carried_count = 0;
+    p.turns = 0x100;
+    memset(p.is_used, 0, sizeof p.is_used);
+    if (!take_turn(m, limit, &p) || cell[SP] != second[SP] || (cell[PSW] ^ second[PSW]) & PSW_CY) return 0;
 
-    for (unsigned i = 0; i < MCS51_CELLS_KEPT; i++) {
-        if (p.use[i] != READ_FIRST) continue;
-        if (p.slope[i] != step[i] || cell[i] - before[i] != step[i]) return 0;
-        bound(&p, before[i], step[i], 0, 0xFF);
+    for (unsigned n = 0; n < p.carried_count; n++) {
+        unsigned i = p.carried[n];
+        if (p.slope[i] != step_of(&p, i) || cell[i] - second[i] != step_of(&p, i)) return 0;
+        bound(&p, second[i], p.slope[i], 0, 0xFF);
     }
     uint64_t period = m->state.cycles - start, turns = earlier(p.turns, (limit - m->state.cycles) / period);
     if (turns-- < 2) return 0;
-    for (unsigned i = 0; i < MCS51_CELLS_KEPT; i++) {
-        if (p.use[i] == READ_FIRST) cell[i] = (uint8_t)(cell[i] + (int)turns * step[i]);
+    for (unsigned n = 0; n < p.carried_count; n++) {
+        unsigned i = p.carried[n];
+        cell[i] = (uint8_t)(cell[i] + (int)turns * p.slope[i]);
     }
     m->state.cycles += turns * period;
-    for (uint64_t end = m->state.cycles + period; m->state.cycles < end;) chip_step(m);
+    uint64_t end = m->state.cycles + period;
+    if (m->predecode && !m->observer.watched) threaded_run(m, end);
+    while (m->state.cycles < end) chip_step(m);
     return turns * period;
 }
 

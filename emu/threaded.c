@@ -154,13 +154,14 @@
 #define DO_CJNE unsigned left = CELL_A, right = CELL_B; carry = left < right; BRANCH_IF(left != right)
 #define DO_CJNE_A unsigned right = CELL_B; carry = acc < right; BRANCH_IF(acc != right)
 #define DO_DJNZ BRANCH_IF(--CELL_A)
-/* The first turn is paid for; take as many more as the count and the budget allow. */
-#define DO_DELAY                                                                   \
-    unsigned left = (uint8_t)(CELL_A - 1);                                         \
-    unsigned turns = (unsigned)earlier(left, (uint64_t)budget / 2);                \
-    budget -= 2 * turns;                                                           \
-    CELL_A = (uint8_t)(left - turns);                                              \
-    if (left != turns) goto leave_at_op
+/* Once the loop has been round, take as many whole turns as the count and the budget allow. */
+#define DO_DELAY                                                                      \
+    unsigned left = (uint8_t)(CELL_A - 1), period = o->b;                             \
+    unsigned turns = (int64_t)(left * period) <= budget ? left : (unsigned)budget / period; \
+    if (UNLIKELY(!o->target)) turns = 0;                                              \
+    budget -= turns * period;                                                         \
+    CELL_A = (uint8_t)(left - turns);                                                 \
+    BRANCH_IF(left != turns)
 #define DO_JB BRANCH_IF(BIT)
 #define DO_JNB BRANCH_IF(!BIT)
 #define DO_JBC bool set = BIT; CELL_A &= (uint8_t)~o->b; BRANCH_IF(set)

@@ -2,6 +2,7 @@
 #include "decode.h"
 
 typedef struct {
+    const mcs51_t *m;
     op_t *ops;
     unsigned count, bank;
     uint16_t pc, next_pc;
@@ -54,10 +55,23 @@ static void emit_modify(builder_t *t, op_kind_t kind, unsigned cell, unsigned b)
 /* Whether an op that also branches, or that changes A as well, can write the cell. */
 static bool is_ordinary(unsigned cell) { return is_storage(cell) && cell != ACC && cell != PSW; }
 
+/* The cycles in a turn of a loop that holds nothing but NOPs and this DJNZ; 0 for any other. */
+static unsigned delay_period(const builder_t *t, uint8_t offset)
+{
+    enum { MOST_NOPS = 32, DJNZ_CYCLES = 2 };
+    const mcs51_t *m = t->m;
+    uint16_t first = (uint16_t)(t->next_pc + (int8_t)offset), nops = (uint16_t)(t->pc - first);
+    if (!m->skip_idle || nops > MOST_NOPS) return 0;
+    for (uint16_t pc = first; pc != t->pc; pc++) {
+        if (m->code[pc] || may_stop_at(m, pc) || is_uncovered(m, pc, OBSERVE_EXECUTED)) return 0;
+    }
+    return nops + DJNZ_CYCLES;
+}
+
 static void emit_countdown(builder_t *t, unsigned cell, uint8_t offset)
 {
-    bool to_itself = (uint16_t)(t->next_pc + (int8_t)offset) == t->pc;
-    emit_branch(t, !is_ordinary(cell) ? OP_LEAVE : to_itself ? OP_DELAY : OP_DJNZ, cell, 0, offset);
+    unsigned period = delay_period(t, offset);
+    emit_branch(t, !is_ordinary(cell) ? OP_LEAVE : period ? OP_DELAY : OP_DJNZ, cell, period, offset);
 }
 
 /* For the rows of the opcode map that combine A with an operand; NOP for the others. */
@@ -196,14 +210,11 @@ unsigned translate(const mcs51_t *m, uint16_t pc, unsigned bank, op_t *ops)
 {
     uint8_t opcode = m->code[pc];
     builder_t t = {
-        .ops = ops, .bank = bank, .pc = pc, .next_pc = (uint16_t)(pc + mcs51_opcode_length[opcode]),
+        .m = m, .ops = ops, .bank = bank, .pc = pc, .next_pc = (uint16_t)(pc + mcs51_opcode_length[opcode]),
         .opcode = opcode, .byte1 = m->code[(uint16_t)(pc + 1)], .byte2 = m->code[(uint16_t)(pc + 2)],
     };
     if (may_stop_at(m, pc)) emit(&t, OP_LEAVE, 0, 0);
     else translate_opcode(&t);
-    /* A delay takes its branch unseen by coverage. */
-    const uint8_t *coverage = m->observer.coverage;
-    if (ops->kind == OP_DELAY && (!m->skip_idle || (coverage && !(coverage[pc] & OBSERVE_TAKEN)))) ops->kind = OP_DJNZ;
     if (ops->kind != OP_LEAVE) ops->own_cycles = mcs51_opcode_cycles[opcode];
     return t.count;
 }
