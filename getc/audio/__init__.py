@@ -1,0 +1,1 @@
+"""Sound: samples and their files. It knows nothing of boards."""
