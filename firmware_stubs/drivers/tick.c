@@ -89,6 +89,9 @@ void low_speed_stop(void)
 void tick_interrupt(void) __interrupt(TF0_VECTOR) __using(1)
 {
     TH0 = TICK_RELOAD;
+    /* Out of lock it is off frequency, and the main loop may be 5 ms from noticing. */
+    if (PIN_SYNTH_LOCK)
+        output_set(OUT_PTT, false);
     if (!PIN_SYNC_IN) {
         if (!drives_sync)
             sync_low++;

@@ -1,5 +1,5 @@
-/* Timer 0 as a tick of 1800 Hz, which samples the sync line and clocks low-speed data. Every ninth
- * tick is a beat, and the roles do their work once a beat. The CPU idles in between. */
+/* Timer 0 as a tick of 1800 Hz, which watches the lock, samples the sync line and clocks low-speed data.
+ * Every ninth tick is a beat, and the roles do their work once a beat. The CPU idles in between. */
 #ifndef TICK_H
 #define TICK_H
 

@@ -9,7 +9,7 @@
 
 __xdata call_t burst_call;
 
-static void send_word(uint8_t byte, uint16_t id, uint8_t mark)
+static void send_word(uint8_t byte, __xdata uint16_t id, __xdata uint8_t mark)
 {
     codeword[0] = byte;
     codeword[1] = id >> 8;
@@ -18,7 +18,7 @@ static void send_word(uint8_t byte, uint16_t id, uint8_t mark)
     codeword_send();
 }
 
-void burst_send(uint8_t type, const __xdata call_t *call)
+void burst_send(uint8_t type, const __xdata call_t *__xdata call)
 {
     rf_put(DOTTING);
     rf_put(DOTTING);

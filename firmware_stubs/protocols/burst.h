@@ -18,7 +18,7 @@ enum {
 
 extern __xdata call_t burst_call;
 
-void burst_send(uint8_t type, const __xdata call_t *call);
+void burst_send(uint8_t type, const __xdata call_t *__xdata call);
 /* The type of a burst that has come in, with its call in `burst_call`. */
 uint8_t burst_receive(void);
 

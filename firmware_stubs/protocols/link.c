@@ -118,10 +118,14 @@ static void watch_sync(void)
     } else if (sync_life) {
         sync_life--;
     }
-    if (following)
-        following--;
-    else if (control_silence != 0xFF)
-        control_silence++;
+    if (!following) {
+        if (control_silence != 0xFF)
+            control_silence++;
+    } else if (!--following) {
+        /* The control channel has gone. Find out now whether the wire went too, not at the next report. */
+        bsl_was_alive = false;
+        has_news = true;
+    }
     if (sync_is_heard != (sync_life != 0)) {
         sync_is_heard = sync_life;
         has_news |= serial_path != PATH_BSL;

@@ -14,6 +14,8 @@ enum { TO_GROUP = 0x00, TO_RADIO = 0x04, TO_TELEPHONE = 0x08, TO_CONSOLE = 0x0C 
 #define CALL_TRANSMISSION_TRUNKED 0x20
 #define CALL_FROM_CONSOLE 0x40
 
+/* SDCC gives each parameter after the first a fixed place, and in internal RAM that is taken from the
+ * stack. So where time allows, such parameters are __xdata. */
 typedef struct {
     uint8_t flags;
     uint16_t caller, callee;

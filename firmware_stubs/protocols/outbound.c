@@ -48,14 +48,14 @@ void outbound_filler(void)
     send();
 }
 
-void outbound_site_id(uint8_t site, bool failsoft)
+void outbound_site_id(uint8_t site, __xdata bool failsoft)
 {
     word = SITE_ID | (site & 0x1F) | (failsoft ? 0x40 : 0);
     add(channel_number, 12);
     send();
 }
 
-void outbound_patch(uint16_t patch, uint16_t group)
+void outbound_patch(uint16_t patch, __xdata uint16_t group)
 {
     word = PATCH | (group & 0x7FF);
     add(patch & 0x7FF, 11);
@@ -80,7 +80,7 @@ static void add_party(void)
     word |= goes_to(TO_GROUP) ? call.callee : (uint16_t)BIT(14) | (goes_to(TO_RADIO) ? call.callee : call.caller);
 }
 
-void outbound_update(uint8_t channel, const __xdata call_t *source)
+void outbound_update(uint8_t channel, const __xdata call_t *__xdata source)
 {
     take(source);
     word = CHANNEL_UPDATE;
@@ -125,7 +125,7 @@ static void assign_individual(uint8_t channel)
     send();
 }
 
-void outbound_assignment(uint8_t channel, const __xdata call_t *source)
+void outbound_assignment(uint8_t channel, const __xdata call_t *__xdata source)
 {
     take(source);
     if ((call.flags & CALL_SERVICE) == SERVICE_DATA) {

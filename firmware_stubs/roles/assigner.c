@@ -26,7 +26,7 @@ void assigner_start(void)
     roll_call = ROLL_CALL;
 }
 
-static void answer(uint8_t channel, const __xdata call_t *call)
+static void answer(uint8_t channel, const __xdata call_t *__xdata call)
 {
     control_announce(channel, call);
     if (call->flags & CALL_FROM_CONSOLE && serial_path == PATH_BSL) {

@@ -70,7 +70,7 @@ void control_start(void)
     was_failsoft = false;
 }
 
-void control_announce(uint8_t channel, const __xdata call_t *call)
+void control_announce(uint8_t channel, const __xdata call_t *__xdata call)
 {
     uint8_t place = (uint8_t)(first_announcement + announcement_count) % ANNOUNCEMENTS;
     if (announcement_count == ANNOUNCEMENTS)

@@ -15,7 +15,7 @@ typedef struct {
 extern __xdata channel_t channels[HIGHEST_SITE_CHANNEL + 1];
 
 /* Puts an assignment, or CHANNEL_QUEUED or CHANNEL_BUSY, on the air. */
-void control_announce(uint8_t channel, const __xdata call_t *call);
+void control_announce(uint8_t channel, const __xdata call_t *__xdata call);
 
 void assigner_start(void);
 void assigner_beat(void);

@@ -27,7 +27,7 @@ void morse_start(void)
     is_sounding = true;
 }
 
-static void sound(bool on, uint8_t beats)
+static void sound(bool on, __xdata uint8_t beats)
 {
     is_sounding = on;
     beats_left = beats;
