@@ -7,7 +7,7 @@ VENV_PYTHON = .venv/bin/python
 PIP_INSTALL = $(VENV_PYTHON) -m pip install -qq --disable-pip-version-check
 PYTEST = $(VENV_PYTHON) -m pytest
 
-NATIVE_SOURCES = $(sort $(wildcard emu/*.[ch] hw/*.[ch])) getc/mcs51/opcodes.py build_native.py setup.py
+NATIVE_SOURCES = $(sort $(wildcard emu/*.[ch] hw/*.[ch] dsp/*.[ch])) getc/mcs51/opcodes.py build_native.py setup.py
 FUZZ_TESTS = $(wildcard tests/differential tests/native) tests/common/test_input_fuzz.py
 
 # Each stamp in .venv is written last, so an interrupted step is done again. This one's name changes

@@ -21,6 +21,8 @@ PUBLIC_HEADERS = [
     "hw/synth.h",
     "hw/getc.h",
     "hw/site.h",
+    "dsp/edacs.h",
+    "dsp/fm.h",
 ]
 
 # GCC's global passes merge the threaded loop's jumps and tie its locals together in vectors.
@@ -30,7 +32,7 @@ _GCC_STYLE_FLAGS = ["-std=gnu11", "-O2", "-fvisibility=hidden", "-fno-tree-vecto
 def _files(pattern: str) -> list[str]:
     return sorted(
         path.relative_to(ROOT).as_posix()
-        for folder in ("emu", "hw")
+        for folder in ("emu", "hw", "dsp")
         for path in (ROOT / folder).glob(pattern)
     )
 
@@ -54,5 +56,6 @@ ffibuilder.set_source(
     sources=_files("*.c"),
     depends=_files("*.h"),
     include_dirs=["."],
+    libraries=[] if sys.platform == "win32" else ["m"],
     extra_compile_args=["/std:c11"] if sys.platform == "win32" else _GCC_STYLE_FLAGS,
 )

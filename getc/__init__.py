@@ -20,10 +20,13 @@ from getc.common.errors import (
 if TYPE_CHECKING:
     from getc.board.board import Board
     from getc.board.profile import Profile
+    from getc.board.switch_finder import find_switch_mapping
+    from getc.board.switch_mapping import SwitchMapping
     from getc.board.switches import Switches
     from getc.board.timing.measuring import measure_timing
     from getc.board.timing.report import TimingReport
     from getc.debug.debugger import Debugger
+    from getc.edacs.receiver import EdacsFrame
     from getc.mcs51.calling import CallResult
     from getc.mcs51.coverage import Coverage
     from getc.mcs51.cycle_profile import CycleProfile
@@ -34,6 +37,7 @@ if TYPE_CHECKING:
     from getc.mcs51.signals import Edge
     from getc.mcs51.snapshot import Snapshot
     from getc.mcs51.symbols import Symbols
+    from getc.offair.edacs import decode_edacs
     from getc.site.calls import Call
     from getc.site.loading import load
     from getc.site.site import Site
@@ -47,6 +51,7 @@ __all__ = [
     "Coverage",
     "CycleProfile",
     "Debugger",
+    "EdacsFrame",
     "Edge",
     "Error",
     "Event",
@@ -61,12 +66,15 @@ __all__ = [
     "Snapshot",
     "Step",
     "Stop",
+    "SwitchMapping",
     "Switches",
     "Symbols",
     "TimingReport",
     "UnknownName",
     "WaitInterrupted",
     "WaitTimeout",
+    "decode_edacs",
+    "find_switch_mapping",
     "load",
     "measure_timing",
 ]
@@ -88,11 +96,15 @@ _MODULES = {
     "Snapshot": "mcs51.snapshot",
     "Step": "mcs51.history",
     "Stop": "mcs51.events",
+    "SwitchMapping": "board.switch_mapping",
+    "find_switch_mapping": "board.switch_finder",
     "Switches": "board.switches",
     "Symbols": "mcs51.symbols",
     "TimingReport": "board.timing.report",
     "Call": "site.calls",
     "Site": "site.site",
+    "EdacsFrame": "edacs.receiver",
+    "decode_edacs": "offair.edacs",
     "load": "site.loading",
     "measure_timing": "board.timing.measuring",
 }

@@ -23,6 +23,7 @@ RAW_SAMPLE_BYTES = {"u8": 1, "s8": 1, "s16": 2, "s24": 3, "s32": 4, "f32": 4, "f
 
 _BLOCK_SAMPLES = 2**16
 _CHANNEL_NAMES = {"left": 1, "right": 2}
+_MOST_CHANNELS = 64
 _CHOICE_SAMPLES = 512
 _POWER_RATIO_TO_SWITCH = 2
 # Above any scale in use, and low enough that squares and sums stay finite.
@@ -84,6 +85,23 @@ def open_audio(
         if rate > HIGHEST_RATE:
             raise FileError(f"{source.name}: {rate:,} Hz is too high a sample rate for audio")
         yield Audio(source.name, rate, _mono(rows, channels, channel, source.name), not source.is_file)
+
+
+def audio_from_array(
+    samples: NDArray[Any], rate: int, *, lowest_rate: int, channel: int | str | None = None
+) -> Audio:
+    """`samples` keep their scale. Stereo has a column for each channel."""
+    rate = whole_number("the sample rate", rate, HIGHEST_RATE, lowest_rate)
+    rows = samples[:, np.newaxis] if samples.ndim == 1 else samples
+    if rows.dtype.kind not in "iuf" or rows.ndim != 2 or not 0 < rows.shape[1] <= _MOST_CHANNELS:
+        raise InvalidValue("samples must be real numbers: one list of them, or a column for each channel")
+    blocks = (_as_float32(rows[at : at + _BLOCK_SAMPLES]) for at in range(0, len(rows), _BLOCK_SAMPLES))
+    return Audio("the array", rate, _mono(blocks, rows.shape[1], channel, "the array"), is_live=False)
+
+
+def _as_float32(values: NDArray[Any]) -> Samples:
+    with np.errstate(all="ignore"):
+        return _harmless(values.astype(np.float32))
 
 
 def _warn(message: str) -> None:
@@ -152,8 +170,7 @@ def _unpacked(pieces: Iterable[bytes], sample_format: str, channels: int) -> Ite
 def _samples(data: bytes, sample_format: str) -> Samples:
     width = RAW_SAMPLE_BYTES[sample_format]
     if sample_format.startswith("f"):
-        with np.errstate(all="ignore"):
-            return _harmless(np.frombuffer(data, f"<f{width}").astype(np.float32))
+        return _as_float32(np.frombuffer(data, f"<f{width}"))
     if sample_format == "u8":
         return (np.frombuffer(data, np.uint8).astype(np.float32) - np.float32(128)) / np.float32(128)
     if sample_format == "s24":

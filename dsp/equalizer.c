@@ -1,0 +1,78 @@
+/* A least-squares decision-feedback equalizer. It keeps nothing from frame to frame, so the first frame
+   fares as well as any, and a fade cannot mislead it for longer than it lasts. */
+#include "dsp/equalizer.h"
+
+#include <math.h>
+
+enum {
+    REACH = 3,
+    DROOPS = 4,
+    /* Neighbouring levels for ringing, fading sums of past bits for AC coupling, an offset and a drift. */
+    TERMS = 2 * REACH + 1 + DROOPS + 2,
+};
+
+static const float DROOP_MEMORY[DROOPS] = {0, 0.7f, 0.9f, 0.97f};
+
+static float dot(const float *one, const float *other)
+{
+    float a = 0, b = 0, c = 0, d = 0;
+    for (int n = 0; n < FRAME_BITS; n += 4) {
+        a += one[n] * other[n];
+        b += one[n + 1] * other[n + 1];
+        c += one[n + 2] * other[n + 2];
+        d += one[n + 3] * other[n + 3];
+    }
+    return (a + b) + (c + d);
+}
+
+/* Gaussian elimination on the upper triangle. The last column is the right side, and then the solution. */
+static void solve(double system[TERMS][TERMS + 1])
+{
+    for (int pivot = 0; pivot < TERMS; pivot++)
+        for (int row = pivot + 1; row < TERMS; row++) {
+            double factor = system[pivot][row] / system[pivot][pivot];
+            for (int column = row; column <= TERMS; column++)
+                system[row][column] -= factor * system[pivot][column];
+        }
+    for (int row = TERMS - 1; row >= 0; row--) {
+        for (int column = row + 1; column < TERMS; column++)
+            system[row][TERMS] -= system[row][column] * system[column][TERMS];
+        system[row][TERMS] /= system[row][row];
+    }
+}
+
+void equalize(const float *levels, const float signs[FRAME_BITS], float equalized[FRAME_BITS])
+{
+    float droops[DROOPS][FRAME_BITS], offset[FRAME_BITS], drift[FRAME_BITS], past[DROOPS] = {0};
+    for (int n = 0; n < FRAME_BITS; n++) {
+        offset[n] = 1;
+        drift[n] = (float)n * (2.0f / FRAME_BITS) - 1;
+        for (int k = 0; k < DROOPS; k++) {
+            droops[k][n] = past[k];
+            past[k] = DROOP_MEMORY[k] * past[k] + (1 - DROOP_MEMORY[k]) * signs[n];
+        }
+    }
+    const float *terms[TERMS + 1] = {offset, drift};
+    for (int k = 0; k < DROOPS; k++)
+        terms[2 + k] = droops[k];
+    for (int k = -REACH; k <= REACH; k++)
+        terms[2 + DROOPS + REACH + k] = levels + k;
+    terms[TERMS] = signs;
+
+    double system[TERMS][TERMS + 1];
+    for (int row = 0; row < TERMS; row++) {
+        for (int column = row; column <= TERMS; column++)
+            system[row][column] = dot(terms[row], terms[column]);
+        /* On a clean signal some terms repeat others. */
+        system[row][row] += 0.1;
+    }
+    solve(system);
+
+    for (int n = 0; n < FRAME_BITS; n++)
+        equalized[n] = 0;
+    for (int k = 0; k < TERMS; k++) {
+        float weight = (float)system[k][TERMS];
+        for (int n = 0; n < FRAME_BITS; n++)
+            equalized[n] += weight * terms[k][n];
+    }
+}

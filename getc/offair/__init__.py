@@ -1,0 +1,1 @@
+"""Decodes recordings of real transmitters: audio input joined to the air format."""
