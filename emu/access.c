@@ -56,7 +56,7 @@ uint8_t chip_read_external(mcs51_t *m, uint16_t address)
 {
     take_bus(m);
     uint8_t value;
-    if (address < m->xram_size) {
+    if (m->is_plain_page[address >> 8]) {
         value = m->xram[address];
     } else {
         value = mcs51_bus_read(m, address, m->state.cycles);
@@ -69,7 +69,7 @@ void chip_write_external(mcs51_t *m, uint16_t address, uint8_t value)
 {
     take_bus(m);
     observed(m, OBSERVE_XRAM + (uint32_t)address, OBSERVE_WRITE, value);
-    if (address < m->xram_size) {
+    if (m->is_plain_page[address >> 8]) {
         m->effects += m->xram[address] != value;
         m->xram[address] = value;
         return;

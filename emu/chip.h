@@ -109,6 +109,8 @@ static inline uint8_t bit_mask(uint8_t bit) { return (uint8_t)(1 << (bit & 7)); 
 static inline bool is_port(unsigned cell) { return cell == P0 || cell == P1 || cell == P2 || cell == P3; }
 static inline unsigned pins_cell(unsigned port) { return MCS51_CELL_PINS + ((port - P0) >> 4); }
 
+static inline uint32_t port_pins(unsigned port, uint8_t bits) { return (uint32_t)bits << ((port - P0) >> 1); }
+
 static inline bool is_count(unsigned cell)
 {
     return (cell >= TL0 && cell <= TH1) || cell == TL2 || cell == TH2;

@@ -64,6 +64,7 @@ op_t *decoded_find(mcs51_t *m, uint16_t pc, unsigned bank)
     if (index[pc]) return decoded->ops + index[pc];
     if (decoded_is_full(decoded) || is_uncovered(m, pc, OBSERVE_EXECUTED)) return NULL;
 
+    m->fetched_bits |= pc;
     op_t *ops = decoded->ops + decoded->used;
     unsigned count = 0;
     uint16_t last_pc = pc;
@@ -95,8 +96,10 @@ op_t *decoded_link(mcs51_t *m, op_t *branch, unsigned bank)
     return branch->target = decoded_find(m, branch->target_pc, bank);
 }
 
-static void forget(mcs51_decoded_t *decoded)
+void decoded_forget(mcs51_t *m)
 {
+    mcs51_decoded_t *decoded = m->decoded;
+    if (!decoded) return;
     for (int bank = 0; bank < 4; bank++) {
         for (unsigned i = 1; decoded->index[bank] && i < decoded->used; i++) decoded->index[bank][decoded->ops[i].pc] = 0;
     }
@@ -117,12 +120,12 @@ bool decoded_prepare(mcs51_t *m, unsigned bank, const void *const *handlers)
     mcs51_decoded_t *decoded = m->decoded;
     decoded->handlers = handlers;
     if (decoded->until_pc != m->until_pc && (is_decoded(decoded, decoded->until_pc) || is_decoded(decoded, m->until_pc))) {
-        forget(decoded);
+        decoded_forget(m);
     }
     decoded->until_pc = m->until_pc;
     if (decoded_is_full(decoded)) {
         /* Ops point at each other, so a larger cache starts empty. */
-        forget(decoded);
+        decoded_forget(m);
         unsigned capacity = decoded->capacity ? (unsigned)earlier(4 * decoded->capacity, LAST_CAPACITY) : FIRST_CAPACITY;
         free(decoded->ops);
         decoded->ops = malloc(capacity * sizeof(op_t));

@@ -52,4 +52,5 @@ bool decoded_prepare(mcs51_t *m, unsigned bank, const void *const *handlers);
 op_t *decoded_find(mcs51_t *m, uint16_t pc, unsigned bank);
 /* The same for the target of a branch that has just been taken, which then remembers it. */
 op_t *decoded_link(mcs51_t *m, op_t *branch, unsigned bank);
+void decoded_forget(mcs51_t *m);
 void decoded_release(mcs51_t *m);

@@ -1,6 +1,6 @@
 /* The instruction set, plainly. It runs whatever the threaded loop leaves: instructions that
  * coincide with an event, rare ones, and all of them when predecoding is off. */
-#include "chip.h"
+#include "decode.h"
 
 /* One instruction being carried out. */
 typedef struct {
@@ -24,10 +24,17 @@ static inline uint8_t stored_value(context_t *c, unsigned cell)
 /* Of a port, read-modify-write instructions read the latch, and all others the pins. */
 static inline uint8_t read_latch(context_t *c, unsigned cell) { return observed(c->m, cell, OBSERVE_READ, stored_value(c, cell)); }
 
-static inline uint8_t read_cell(context_t *c, unsigned cell)
+static inline uint8_t read_bits(context_t *c, unsigned cell, uint8_t wanted)
 {
-    return is_port(cell) ? observed(c->m, cell, OBSERVE_READ, c->cell[pins_cell(cell)]) : read_latch(c, cell);
+    if (!is_port(cell)) return read_latch(c, cell);
+    if (UNLIKELY(port_pins(cell, wanted) & ~c->m->pins_read)) {
+        c->m->pins_read |= port_pins(cell, wanted);
+        decoded_forget(c->m); /* the instruction was left to a plain step until now */
+    }
+    return observed(c->m, cell, OBSERVE_READ, c->cell[pins_cell(cell)]);
 }
+
+static inline uint8_t read_cell(context_t *c, unsigned cell) { return read_bits(c, cell, 0xFF); }
 
 static inline void write_cell(context_t *c, unsigned cell, unsigned value)
 {
@@ -42,7 +49,7 @@ static inline void write_cell(context_t *c, unsigned cell, unsigned value)
     }
 }
 
-static inline bool read_bit(context_t *c) { return read_cell(c, bit_cell(c->byte1)) & bit_mask(c->byte1); }
+static inline bool read_bit(context_t *c) { return read_bits(c, bit_cell(c->byte1), bit_mask(c->byte1)) & bit_mask(c->byte1); }
 static inline bool read_latch_bit(context_t *c) { return read_latch(c, bit_cell(c->byte1)) & bit_mask(c->byte1); }
 
 static inline void write_bit(context_t *c, bool level)
@@ -172,6 +179,7 @@ bool chip_execute(mcs51_t *m)
     context_t *c = &context;
     uint8_t *cell = c->cell, acc = cell[ACC];
     unsigned direct = direct_cell(c->byte1), value;
+    m->fetched_bits |= *pc;
     *pc = (uint16_t)(*pc + mcs51_opcode_length[c->opcode]);
 
     switch (c->opcode) {

@@ -46,8 +46,9 @@ typedef struct {
 
     /* Set by the owner before the first run. */
     const uint8_t *code; /* 64 KB that never change */
-    uint8_t *xram;       /* plain RAM from address 0; higher addresses go to the bus */
+    uint8_t *xram;       /* from address 0 */
     uint32_t xram_size;
+    bool is_plain_page[256]; /* by high address byte: all of it is that RAM, so the bus need not be asked */
     bool is_8032;
     bool stop_on_power_down; /* for a CPU that nothing will ever reset */
     bool skip_idle;
@@ -70,6 +71,8 @@ typedef struct {
 
     /* For debugging. */
     observer_t observer;
+    uint32_t pins_read;     /* by any instruction so far */
+    uint16_t fetched_bits;  /* the addresses at which straight runs of code have begun, ORed */
     uint64_t asleep_cycles; /* in idle mode or power-down */
     uint32_t frames[256]; /* by SP: the last return address pushed there, and what pushed it */
     int32_t until_pc; /* -1 for none */
@@ -95,7 +98,8 @@ void mcs51_observe_step_end(mcs51_t *m);
 void mcs51_poke_sfr(mcs51_t *m, uint8_t address, uint8_t value);
 
 /* The outside implements these. Calls come in order of time, and each first lets the outside
- * catch up to `cycle`. A read that changes anything counts in `effects`. */
+ * catch up to `cycle`. A read that changes anything counts in `effects`. During a read or write,
+ * `state.pc` is just past the MOVX. */
 void mcs51_bus_advance(mcs51_t *m, uint64_t cycle);
 void mcs51_bus_drive(mcs51_t *m, uint32_t outputs, uint64_t cycle);
 uint8_t mcs51_bus_read(mcs51_t *m, uint16_t address, uint64_t cycle);

@@ -11,7 +11,7 @@ static uint8_t value_of(const mcs51_t *m, unsigned cell)
 void mcs51_observe(mcs51_t *m, const uint8_t *watched, uint8_t *coverage, observe_profile_t *profile)
 {
     observer_t *observer = &m->observer;
-    if (coverage != observer->coverage) decoded_release(m);
+    if (coverage != observer->coverage) decoded_forget(m);
     observer->watched = watched;
     observer->coverage = coverage;
     observer->profile = profile;

@@ -15,6 +15,7 @@ void rig_init(rig_t *rig, bool is_8032, const uint8_t *code, uint8_t *xram, uint
     rig->cpu.code = code;
     rig->cpu.xram = xram;
     rig->cpu.xram_size = xram_size;
+    memset(rig->cpu.is_plain_page, true, xram_size >> 8);
     rig->terminal_count = 1;
     rig->state.outputs = rig->state.levels[RIG_GROUP_PINS] = rig->board_pins = UINT32_MAX;
     rig->due = rig->board_wake = NEVER;
@@ -49,6 +50,7 @@ void rig_set_levels(rig_t *rig, unsigned group, uint32_t levels, uint64_t cycle)
     uint32_t changed = levels ^ rig->state.levels[group];
     if (!changed) return;
     rig->state.levels[group] = levels;
+    if (rig->is_running) rig->moved[group] |= changed;
     bool watched = changed & ((levels & rig->stop_on_rise[group]) | (~levels & rig->stop_on_fall[group]));
     if (watched || changed & rig->traced[group]) record(rig, (rig_record_t){cycle, group, levels, changed});
     if (watched) rig->cpu.wires.stop = true;
@@ -72,8 +74,8 @@ void rig_settle(rig_t *rig, uint64_t cycle)
     rig_state_t *state = &rig->state;
     mcs51_wires_t *wires = &rig->cpu.wires;
     if (rig->board) rig->board->settle(rig, cycle);
-    wires->outside = rig->board_pins & ~state->inputs[RIG_INPUT_PINS_HELD_LOW];
-    if (!state->terminals[0].sending_level) wires->outside &= ~(1u << RXD);
+    uint32_t ours = rig->board_pins & ~((uint32_t)!state->terminals[0].sending_level << RXD);
+    wires->outside = (ours | rig->replaced_pins) & ~state->inputs[RIG_INPUT_PINS_HELD_LOW];
     uint32_t pins = state->outputs & wires->outside;
     rig_set_levels(rig, RIG_GROUP_PINS, pins, cycle);
 
@@ -150,25 +152,41 @@ void mcs51_bus_drive(mcs51_t *m, uint32_t outputs, uint64_t cycle)
     rig_settle(rig, cycle);
 }
 
+static bool ask_owner(rig_t *rig, uint16_t address, bool is_write, uint8_t value)
+{
+    if (!rig->replaced_addresses || !(rig->replaced_addresses[address >> 3] >> (address & 7) & 1)) return false;
+    rig->asked = (rig_access_t){address, value, is_write, true};
+    return rig->cpu.wires.stop = true;
+}
+
 uint8_t mcs51_bus_read(mcs51_t *m, uint16_t address, uint64_t cycle)
 {
     rig_t *rig = caught_up(m, cycle);
+    if (ask_owner(rig, address, false, 0)) return 0xFF;
+    if (address < m->xram_size) return m->xram[address];
     return rig->board ? rig->board->read(rig, address, cycle) : 0xFF;
 }
 
 void mcs51_bus_write(mcs51_t *m, uint16_t address, uint8_t value, uint64_t cycle)
 {
     rig_t *rig = caught_up(m, cycle);
-    if (rig->board) rig->board->write(rig, address, value, cycle);
+    if (ask_owner(rig, address, true, value)) return;
+    if (address < m->xram_size) m->xram[address] = value;
+    else if (rig->board) rig->board->write(rig, address, value, cycle);
 }
 
 void rig_begin_run(rig_t *rig)
 {
     rig->cpu.wires.stop = false;
+    rig->is_running = true;
     rig_settle(rig, rig->cpu.state.cycles);
 }
 
-void rig_end_run(rig_t *rig) { rig_settle(caught_up(&rig->cpu, rig->cpu.state.cycles), rig->cpu.state.cycles); }
+void rig_end_run(rig_t *rig)
+{
+    rig_settle(caught_up(&rig->cpu, rig->cpu.state.cycles), rig->cpu.state.cycles);
+    rig->is_running = false;
+}
 
 mcs51_stop_t rig_run(rig_t *rig, uint64_t limit)
 {

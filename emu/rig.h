@@ -33,6 +33,13 @@ typedef struct {
     uint32_t outputs;   /* the CPU's */
 } rig_state_t;
 
+/* A MOVX to an address at which the owner has its own device. A read gets FF, for the owner to replace. */
+typedef struct {
+    uint16_t address;
+    uint8_t value;
+    bool is_write, is_pending;
+} rig_access_t;
+
 typedef struct rig rig_t;
 
 /* What a board adds. */
@@ -51,7 +58,14 @@ struct rig {
     const rig_board_t *board;
     unsigned terminal_count;
 
+    /* Where the owner's devices take the place of ours. */
+    const uint8_t *replaced_addresses; /* a bit for each, or NULL */
+    uint32_t replaced_pins;
+    rig_access_t asked;
+
     /* Derived. */
+    bool is_running;
+    uint32_t moved[3];      /* the levels that have changed in any run */
     uint64_t due;           /* the next deadline of any device, seen by the CPU or not */
     uint64_t board_wake;
     uint32_t board_pins;    /* a 0 pulls that pin low */

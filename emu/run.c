@@ -29,7 +29,7 @@ void mcs51_set_breakpoint(mcs51_t *m, uint16_t address, bool set)
 {
     if (is_breakpoint(m, address) == set) return;
     m->breakpoints[address >> 3] ^= (uint8_t)(1 << (address & 7));
-    decoded_release(m);
+    decoded_forget(m);
 }
 
 static void settle_parity(mcs51_t *m) { m->state.cell[PSW] = with_parity(m->state.cell[PSW], m->state.cell[ACC]); }

@@ -58,7 +58,7 @@
                    ? m->state.cycles                                                 \
                    : earlier(limit, m->next_event - 1);                              \
     budget = (int64_t)(deadline - m->state.cycles);                                  \
-    plain_xram = cell[P0] == 0xFF ? m->xram_size : 0;                                \
+    plain_pages = cell[P0] == 0xFF ? m->is_plain_page : no_pages;                         \
     latch_pins(m)
 
 /* ---- the ops ---- */
@@ -133,14 +133,14 @@
 #define DO_WRITE_SFR SET_CLOCK(); chip_write_sfr(m, o->a, CELL_B); PLAN()
 #define DO_READ_X                                            \
     unsigned address = (unsigned)CELL_B << 8 | CELL_A;       \
-    if (UNLIKELY(address >= plain_xram)) {                   \
+    if (UNLIKELY(!plain_pages[CELL_B]) ) {                   \
         op = o;                                              \
         goto read_device;                                    \
     }                                                        \
     acc = m->xram[address]
 #define DO_WRITE_X                                           \
     unsigned address = (unsigned)CELL_B << 8 | CELL_A;       \
-    if (UNLIKELY(address >= plain_xram)) {                   \
+    if (UNLIKELY(!plain_pages[CELL_B]) ) {                   \
         op = o;                                              \
         goto write_device;                                   \
     }                                                        \
@@ -217,7 +217,9 @@ void threaded_run(mcs51_t *m, uint64_t limit)
     unsigned kind;
 #endif
     uint8_t *const cell = m->state.cell;
-    unsigned acc = cell[ACC], carry, carries, bank, plain_xram;
+    unsigned acc = cell[ACC], carry, carries, bank;
+    static const bool no_pages[256]; /* for while MOVX has P0 to set */
+    const bool *plain_pages;
     uint16_t pc = m->state.pc;
     uint64_t deadline; /* the time is `deadline - budget` */
     int64_t budget;
@@ -244,10 +246,12 @@ link:
 
 read_device:
     SET_CLOCK();
+    m->state.pc = op->target_pc;
     acc = chip_read_external(m, (uint16_t)(cell[op->b] << 8 | cell[op->a]));
     goto after_device;
 write_device:
     SET_CLOCK();
+    m->state.pc = op->target_pc;
     chip_write_external(m, (uint16_t)(cell[op->b] << 8 | cell[op->a]), (uint8_t)acc);
 after_device:
     PLAN();

@@ -5,6 +5,7 @@ typedef struct {
     const mcs51_t *m;
     op_t *ops;
     unsigned count, bank;
+    uint32_t pins_read;
     uint16_t pc, next_pc;
     uint8_t opcode, byte1, byte2;
 } builder_t;
@@ -34,7 +35,14 @@ static unsigned latch_source(builder_t *t, unsigned cell)
     return cell;
 }
 
-static unsigned source(builder_t *t, unsigned cell) { return is_port(cell) ? pins_cell(cell) : latch_source(t, cell); }
+static unsigned bits_source(builder_t *t, unsigned cell, unsigned wanted)
+{
+    if (!is_port(cell)) return latch_source(t, cell);
+    t->pins_read |= port_pins(cell, (uint8_t)wanted);
+    return pins_cell(cell);
+}
+
+static unsigned source(builder_t *t, unsigned cell) { return bits_source(t, cell, 0xFF); }
 
 /* An op that writes `cell` without reading it. */
 static void emit_write(builder_t *t, op_kind_t kind, unsigned cell, unsigned b)
@@ -147,8 +155,8 @@ static void translate_opcode(builder_t *t)
     case 0x50: emit_branch(t, OP_JNC, 0, 0, t->byte1); break;
     case 0x60: emit_branch(t, OP_JZ, 0, 0, t->byte1); break;
     case 0x70: emit_branch(t, OP_JNZ, 0, 0, t->byte1); break;
-    case 0x20: emit_branch(t, OP_JB, source(t, bit), mask, t->byte2); break;
-    case 0x30: emit_branch(t, OP_JNB, source(t, bit), mask, t->byte2); break;
+    case 0x20: emit_branch(t, OP_JB, bits_source(t, bit, mask), mask, t->byte2); break;
+    case 0x30: emit_branch(t, OP_JNB, bits_source(t, bit, mask), mask, t->byte2); break;
     case 0x10: emit_branch(t, is_ordinary(bit) ? OP_JBC : is_storage(bit) ? OP_LEAVE : OP_JBC_SFR, bit, mask, t->byte2); break;
     case 0xB4: emit_branch(t, OP_CJNE_A, 0, constant(t->byte1), t->byte2); break;
     case 0xB5: emit_branch(t, OP_CJNE_A, 0, source(t, direct), t->byte2); break;
@@ -178,11 +186,11 @@ static void translate_opcode(builder_t *t)
         break;
     case 0x43: case 0x53: case 0x63: emit_modify(t, logic_to[t->opcode >> 4], direct, constant(t->byte2)); break;
 
-    case 0x72: emit(t, OP_OR_C, source(t, bit), mask); break;
-    case 0xA0: emit(t, OP_OR_NOT_C, source(t, bit), mask); break;
-    case 0x82: emit(t, OP_AND_C, source(t, bit), mask); break;
-    case 0xB0: emit(t, OP_AND_NOT_C, source(t, bit), mask); break;
-    case 0xA2: emit(t, OP_LOAD_C, source(t, bit), mask); break;
+    case 0x72: emit(t, OP_OR_C, bits_source(t, bit, mask), mask); break;
+    case 0xA0: emit(t, OP_OR_NOT_C, bits_source(t, bit, mask), mask); break;
+    case 0x82: emit(t, OP_AND_C, bits_source(t, bit, mask), mask); break;
+    case 0xB0: emit(t, OP_AND_NOT_C, bits_source(t, bit, mask), mask); break;
+    case 0xA2: emit(t, OP_LOAD_C, bits_source(t, bit, mask), mask); break;
     case 0x92: emit_modify(t, OP_STORE_C, bit, mask); break;
     case 0xB2: emit_modify(t, OP_XOR_TO, bit, constant(mask)); break;
     case 0xC2: emit_modify(t, OP_AND_TO, bit, constant(~mask)); break;
@@ -213,8 +221,12 @@ unsigned translate(const mcs51_t *m, uint16_t pc, unsigned bank, op_t *ops)
         .m = m, .ops = ops, .bank = bank, .pc = pc, .next_pc = (uint16_t)(pc + mcs51_opcode_length[opcode]),
         .opcode = opcode, .byte1 = m->code[(uint16_t)(pc + 1)], .byte2 = m->code[(uint16_t)(pc + 2)],
     };
-    if (may_stop_at(m, pc)) emit(&t, OP_LEAVE, 0, 0);
-    else translate_opcode(&t);
+    if (!may_stop_at(m, pc)) translate_opcode(&t);
+    /* The first read of a pin is left to a plain step, which notes it. */
+    if (!t.count || t.pins_read & ~m->pins_read) {
+        t.count = 0;
+        emit(&t, OP_LEAVE, 0, 0);
+    }
     if (ops->kind != OP_LEAVE) ops->own_cycles = mcs51_opcode_cycles[opcode];
     return t.count;
 }

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from getc.mcs51.calling import CallResult
     from getc.mcs51.coverage import Coverage
     from getc.mcs51.cycle_profile import CycleProfile
+    from getc.mcs51.devices import Device
     from getc.mcs51.events import Access, Event, Stop
     from getc.mcs51.history import History, Step
     from getc.mcs51.hooks import Hook
@@ -51,6 +52,7 @@ __all__ = [
     "Coverage",
     "CycleProfile",
     "Debugger",
+    "Device",
     "EdacsFrame",
     "Edge",
     "Error",
@@ -87,6 +89,7 @@ _MODULES = {
     "CallResult": "mcs51.calling",
     "Coverage": "mcs51.coverage",
     "CycleProfile": "mcs51.cycle_profile",
+    "Device": "mcs51.devices",
     "Edge": "mcs51.signals",
     "Event": "mcs51.events",
     "History": "mcs51.history",

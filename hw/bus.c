@@ -40,6 +40,50 @@ static inline uint8_t peek(const getc_t *board, part_t part)
 
 uint8_t getc_peek(const getc_t *board, uint16_t address) { return peek(board, decode(board, address)); }
 
+static void note_stray(getc_t *board, uint16_t address, bool is_write, uint8_t value)
+{
+    uint16_t pc = (uint16_t)(board->rig.cpu.state.pc - 1);
+    getc_stray_t *stray = board->strays, *end = stray + board->stray_count;
+    while (stray < end && stray->pc != pc) stray++;
+    if (stray == board->strays + sizeof board->strays / sizeof *stray) {
+        board->has_more_strays = true;
+        return;
+    }
+    if (stray == end) board->strays[board->stray_count++] = (getc_stray_t){pc, address, address, 0, is_write};
+    stray->first = (uint16_t)earlier(stray->first, address);
+    stray->last = (uint16_t)later(stray->last, address);
+    stray->value = value;
+}
+
+static inline uint32_t modem_use(const modem_design_t *design, part_t part, bool is_write, uint8_t value)
+{
+    if (part.offset == design->data_register) return GETC_USED_MODEM_DATA;
+    if (!is_write) return part.offset == design->status_register ? GETC_USED_MODEM_STATUS : 0;
+    if (part.offset == design->control_register) return GETC_USED_MODEM_CONTROL | (value & design->hunt ? GETC_USED_MODEM_HUNT : 0);
+    return part.offset == design->watchdog_register && part.number == GETC_MODEM_RF ? GETC_USED_WATCHDOG : 0;
+}
+
+/* Keeps track of the guesses that the firmware leans on, and of what it asks for that we do not have. */
+static inline void note_use(getc_t *board, part_t part, uint16_t address, bool is_write, uint8_t value)
+{
+    const getc_wiring_t *wiring = &board->wiring;
+    uint32_t use = 0, mirror = 0;
+    if (!board->rig.is_running) return;
+    if (part.kind == PART_RAM) {
+        use = GETC_USED_RAM_MIRROR;
+    } else if (part.kind == PART_MODEM_BOARD) {
+        use = GETC_USED_MODEM_BOARD;
+    } else if (part.kind == PART_LATCH) {
+        use = is_write ? GETC_USED_LATCHES : GETC_USED_SWITCHES;
+        mirror = address & wiring->latch_ignores ? GETC_USED_LATCH_MIRROR : 0;
+    } else if (part.kind == PART_MODEM) {
+        use = modem_use(&wiring->modem, part, is_write, value);
+        mirror = address & wiring->modem_ignores ? GETC_USED_MODEM_MIRROR : 0;
+    }
+    board->used |= use | mirror;
+    if (!use) note_stray(board, address, is_write, value);
+}
+
 /* Logs the switches once the firmware has read all three, if that told it anything new. */
 static void note_switch_read(getc_t *board, unsigned buffer, uint64_t cycle)
 {
@@ -59,6 +103,7 @@ uint8_t bus_read(rig_t *rig, uint16_t address, uint64_t cycle)
     getc_t *board = (getc_t *)rig;
     part_t part = decode(board, address);
     uint8_t value = peek(board, part);
+    note_use(board, part, address, false, value);
     if (board->state.in_reset) return value;
     if (part.kind == PART_LATCH) note_switch_read(board, part.number, cycle);
     modem_t *modem = part.kind == PART_MODEM ? &board->state.links[part.number].modem : NULL;
@@ -85,6 +130,7 @@ void bus_write(rig_t *rig, uint16_t address, uint8_t value, uint64_t cycle)
     getc_t *board = (getc_t *)rig;
     getc_state_t *state = &board->state;
     part_t part = decode(board, address);
+    note_use(board, part, address, true, value);
     if (part.kind == PART_RAM) board->ram[part.offset] = value;
     /* An instruction that a reset catches midway still ends, but the logic is already held clear. */
     if (part.kind == PART_RAM || part.kind == PART_NONE || state->in_reset) return;

@@ -113,7 +113,8 @@ enum {
     GETC_EVENT_MODEM_BOARD, /* a: the value written; b: whether that selects the external clock */
     GETC_EVENT_SENDING,     /* a: the modem; the first bit to get through since a reset or a gap */
     GETC_EVENT_EARLY_BITS,  /* a: the modem; b: a GETC_EARLY_ cause */
-    GETC_EVENT_LEDS         /* a: the latches */
+    GETC_EVENT_LEDS,        /* a: the latches */
+    GETC_EVENT_WATCHDOG_WARNING
 };
 
 enum { GETC_EARLY_NO_PTT = 1, GETC_EARLY_RAMP, GETC_EARLY_NO_CTS, GETC_EARLY_NO_CLOCK };
@@ -128,7 +129,7 @@ typedef struct {
     uint16_t ram_ignores, modem_ignores, latch_ignores; /* address bits that their decoders do not see */
     uint8_t switch_behind[3];                           /* 0 to 2, for the buffers at A800, B000, B800 */
     uint8_t external_clock;                             /* mask in the modem board's register */
-    bool exciter_inverts;
+    bool exciter_inverts, watchdog_resets;
 } getc_wiring_t;
 
 /* A modem's far side: the air, or the telephone line. */
@@ -164,9 +165,35 @@ typedef struct {
     bool was_sensed;      /* whether anything has depended on the feed */
 } getc_line_t;
 
+/* The guesses about the bus that a ROM has touched. */
+enum {
+    GETC_USED_SWITCHES = 1 << 0,
+    GETC_USED_LATCHES = 1 << 1,
+    GETC_USED_MODEM_DATA = 1 << 2,
+    GETC_USED_MODEM_STATUS = 1 << 3,
+    GETC_USED_MODEM_CONTROL = 1 << 4,
+    GETC_USED_MODEM_HUNT = 1 << 5,
+    GETC_USED_WATCHDOG = 1 << 6,
+    GETC_USED_MODEM_BOARD = 1 << 7,
+    GETC_USED_RAM_MIRROR = 1 << 8,
+    GETC_USED_MODEM_MIRROR = 1 << 9,
+    GETC_USED_LATCH_MIRROR = 1 << 10
+};
+
+/* An instruction that has used addresses where nothing is modelled. */
+typedef struct {
+    uint16_t pc, first, last;
+    uint8_t value; /* the last written */
+    bool is_write;
+} getc_stray_t;
+
 typedef struct {
     rig_t rig;
     getc_state_t state;
+    uint32_t used;
+    getc_stray_t strays[32];
+    uint8_t stray_count;
+    bool has_more_strays;
     getc_line_t lines[2];
     bool is_in_site;
     getc_wiring_t wiring;

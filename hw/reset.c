@@ -36,7 +36,10 @@ void reset_settle(getc_t *board, uint64_t cycle)
         state->reset_sources = sources;
         state->reset_ends = sources ? 0 : cycle + board->wiring.reset_cycles;
     }
-    if (is_due(state->watchdog_due, cycle)) {
+    if (is_due(state->watchdog_due, cycle) && !board->wiring.watchdog_resets) {
+        rig_log_event(&board->rig, cycle, GETC_EVENT_WATCHDOG_WARNING, 0, 0);
+        state->watchdog_due = cycle + board->wiring.watchdog_cycles;
+    } else if (is_due(state->watchdog_due, cycle)) {
         rig_log_event(&board->rig, cycle, GETC_EVENT_WATCHDOG_RESET, 0, 0);
         begin_reset(board);
         state->reset_ends = cycle + board->wiring.watchdog_pulse_cycles;

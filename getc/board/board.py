@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property, lru_cache, partial
 from types import MappingProxyType
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any
 
 from getc._native import ffi, lib
 from getc.board.events import EVENT_KINDS, decode_event
@@ -24,6 +24,10 @@ from getc.mcs51.machine import ADDRESS_SPACE, Machine, is_8032
 from getc.mcs51.rig import Rig
 from getc.mcs51.symbols import Symbols
 from getc.mcs51.terminal import Terminal
+
+if TYPE_CHECKING:
+    from getc.board.diagnosis import Finding
+    from getc.board.relied_on import Assumption
 
 SwitchSetting = Switches | str | Sequence[int | str] | Mapping[str, int | str]
 
@@ -149,12 +153,23 @@ class Board(Machine):
         """Run until SYNTH LD EN next rises. The event has `r`, `n`, `a` and `hz`."""
         return self.wait_for_event("synth_load", within_ms=within_ms)
 
+    def assumptions(self) -> "list[Assumption]":
+        """Our guesses about the hardware that the ROM has relied on, in all its runs on this board."""
+        from getc.board.relied_on import assumptions_relied_on
+
+        return assumptions_relied_on(self)
+
+    def diagnose(self) -> "list[Finding]":
+        """Signs that the ROM was made for a board other than ours. It does not change the machine."""
+        from getc.board.diagnosis import diagnose
+
+        return diagnose(self)
+
     def _options(self) -> dict[str, Any]:
         return {"cpu": self.cpu, "jumpers": dict(self._jumpers), "profile": self._profile.as_dict()}
 
-    def _twin(self) -> Self:
-        options: dict[str, Any] = self._options() | {"profile": self._profile}
-        return type(self)(self._image, symbols=self.symbols, **options)
+    def _twin_options(self) -> dict[str, Any]:
+        return {"cpu": self.cpu, "jumpers": self._jumpers, "profile": self._profile}
 
     def _require_possible(self, state: dict[str, Any]) -> None:
         from getc.mcs51.saving import is_deadline, require

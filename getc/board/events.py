@@ -80,6 +80,7 @@ def _describe_load(event: Event) -> str:
 _TEXT: dict[str, Callable[[Event], str]] = {
     "reset": lambda event: f"reset: {_RESET_TEXT[event.cause]}",
     "watchdog_reset": lambda _: "reset: the watchdog was not serviced",
+    "watchdog_warning": lambda _: "the watchdog was not serviced; a real board would reset here",
     "reset_release": lambda _: "reset released",
     "switches": _describe_switches,
     "synth_load": _describe_load,

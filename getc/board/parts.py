@@ -187,4 +187,7 @@ class Bus(Memory):
         with rig.lock:
             for address, byte in zip(addresses, data, strict=True):
                 lib.mcs51_bus_write(rig.cpu, address, byte, rig.state.cycles)
+                if rig.devices:
+                    rig.replayed_until = -1
+                    rig.devices.serve()
         rig.hooks.deliver()

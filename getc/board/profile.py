@@ -158,6 +158,7 @@ class Modem(_Section, frozen=True):
     control_register: Register
     watchdog_register: Register
     watchdog_pulse: str
+    watchdog_resets: bool
     lsb_first: bool
     sync_word: Annotated[int, Meta(ge=0)]
     sync_bits: Annotated[int, Meta(ge=1, le=32)]
@@ -263,6 +264,14 @@ ProfileSource = Profile | StrPath | Mapping[str, Any]
 @cache
 def _default() -> Profile:
     return msgspec.convert(tomllib.loads(DEFAULT_PROFILE.read_text(encoding="utf-8")), Profile)
+
+
+def flattened(sections: Mapping[str, Any], place: str = "") -> dict[str, Any]:
+    """With keys such as "modem.status_bits.tx_ready"."""
+    keys: dict[str, Any] = {}
+    for key, value in sections.items():
+        keys |= flattened(value, f"{place}{key}.") if isinstance(value, Mapping) else {place + key: value}
+    return keys
 
 
 def _merged(base: dict[str, Any], changes: Mapping[str, Any], place: str) -> dict[str, Any]:

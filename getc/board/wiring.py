@@ -102,6 +102,7 @@ def c_wiring(profile: Profile) -> Any:
         "latch_ignores": addresses.latch_ignores,
         "switch_behind": [switch_buffers.index(buffer) for buffer in BUFFER_NAMES],
         "external_clock": 1 << profile.modem_board.external_clock_bit,
+        "watchdog_resets": modem.watchdog_resets,
         "exciter_inverts": exciter.inverts_data,
     }
     return ffi.new("getc_wiring_t *", wiring)

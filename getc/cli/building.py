@@ -16,6 +16,7 @@ def build_machine(
     switches: str | None = None,
     jumpers: Sequence[str] | None = None,
     profile_path: Path | None = None,
+    watchdog: str | None = None,
     bare: bool = False,
     baud: int | None = None,
     crystal: str | None = None,
@@ -32,7 +33,7 @@ def build_machine(
     elif bare:
         board_options = {"--freq": frequency, "--channel": channel, "--switches": switches}
         _refuse(
-            board_options | {"--jumper": jumpers or None, "--profile": profile_path},
+            board_options | {"--jumper": jumpers or None, "--profile": profile_path, "--watchdog": watchdog},
             "is for the GETC, and does not go with --bare",
         )
         crystal = "11.0592MHz" if crystal is None else crystal
@@ -42,19 +43,23 @@ def build_machine(
         return machine
 
     from getc.board.board import Board
+    from getc.board.profile import Profile
 
     _refuse({"--baud": baud, "--crystal": crystal}, "needs --bare: on the GETC it is fixed")
     if switches is not None:
         _refuse(
             {"--freq": frequency, "--channel": channel}, "does not go with --switches, which sets them all"
         )
+    profile = Profile.load(profile_path)
+    if watchdog is not None:
+        profile = profile.changed({"modem": {"watchdog_resets": watchdog == "reset"}})
     return Board(
         image_path,
         frequency=frequency,
         channel=channel,
         switches=switches,
         jumpers=_jumper_changes(jumpers or ()),
-        profile=profile_path,
+        profile=profile,
         cpu=cpu,
         engine=engine,
         format=image_format,

@@ -13,6 +13,7 @@ import typer
 from getc.cli.debug import debug
 from getc.cli.disasm import disasm
 from getc.cli.new import header, new
+from getc.cli.profile import profile
 from getc.cli.run import run
 from getc.cli.switches import switches
 from getc.cli.timing import timing
@@ -32,6 +33,7 @@ app.command()(debug)
 app.command()(timing)
 app.command()(switches)
 app.command()(disasm)
+app.command()(profile)
 app.command()(new)
 app.command()(header)
 

@@ -75,3 +75,7 @@ BaudOption = Annotated[
 CrystalOption = Annotated[
     str | None, typer.Option("--crystal", metavar="MHZ", help="With --bare: the crystal. Default: 11.0592.")
 ]
+WatchdogOption = Annotated[
+    Literal["reset", "warn"] | None,
+    typer.Option("--watchdog", help="With warn, a watchdog that is not serviced says so and does not reset."),
+]

@@ -15,6 +15,7 @@ def run(
     switches: options.SwitchesOption = None,
     jumpers: options.JumperOption = None,
     profile_path: options.ProfileOption = None,
+    watchdog: options.WatchdogOption = None,
     duration: Annotated[
         str, typer.Option("--for", metavar="TIME", help="Emulated time, such as 2s or '5000 cycles'.")
     ] = "100ms",
@@ -44,6 +45,10 @@ def run(
         bool,
         typer.Option("--cycle-profile", help="Show cycles by function, stack depth and interrupt delays."),
     ] = False,
+    assumptions: Annotated[
+        bool,
+        typer.Option("--assumptions", help="List our guesses about the hardware that the ROM relied on."),
+    ] = False,
     image_format: options.FormatOption = None,
     half: options.HalfOption = None,
 ) -> None:
@@ -62,6 +67,7 @@ def run(
         switches=switches,
         jumpers=jumpers,
         profile_path=profile_path,
+        watchdog=watchdog,
         bare=bare,
         baud=baud,
         crystal=crystal,
@@ -79,6 +85,7 @@ def run(
         follow_baud=baud is None,
         as_json=as_json,
         vcd_path=vcd_path,
+        show_assumptions=assumptions,
     )
     with (
         plotting_if_wanted(machine, plot_path, plan),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 from getc.board.stub import STUB_IMAGE
 from getc.cli import run_text
+from getc.cli.run_findings import findings_as_json, findings_as_text
 from getc.cli.running import Outcome, Runner
 from getc.cli.timeline import Timeline
 from getc.common.errors import InvalidValue
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 _STATUS_OF_STOP = {"illegal_opcode": 1, "interrupted": 130}
 # Reset clears the latches, which asserts RTS, so CTS comes too.
-_EVENTS_OF_ANY_ROM = {"reset", "reset_release", "watchdog_reset", "cts"}
+_EVENTS_OF_ANY_ROM = {"reset", "reset_release", "watchdog_reset", "watchdog_warning", "cts"}
 
 
 class Plan(NamedTuple):
@@ -34,12 +35,15 @@ class Plan(NamedTuple):
     follow_baud: bool
     as_json: bool
     vcd_path: str | None
+    show_assumptions: bool = False
     more_json: Callable[[], dict[str, object]] = dict
 
 
 def run_and_report(machine: Machine, plan: Plan) -> int:
     """Return the exit status."""
     _check_vcd_path(plan)
+    if plan.bare and plan.show_assumptions:
+        raise InvalidValue("--assumptions is for the GETC, and does not go with --bare")
     runner = Runner(machine)
     with runner.handling_signals(), _json_if_wanted(plan) as json:
         if plan.bare:
@@ -113,7 +117,10 @@ def _run_board_for_json(board: "Board", runner: Runner, plan: Plan, json: "RunJs
         for name, modem in (("rf", board.rf), ("line", board.line))
     }
     json.print(
-        _ending_members(board, plan, outcome) | {"leds": board.leds, "modems": modems}, with_serial=False
+        _ending_members(board, plan, outcome)
+        | {"leds": board.leds, "modems": modems}
+        | findings_as_json(board),
+        with_serial=False,
     )
     return outcome
 
@@ -129,6 +136,7 @@ def _run_board_for_text(board: "Board", runner: Runner, plan: Plan) -> Outcome:
 
     vcd_has_stdout = is_standard_output(plan.vcd_path)
     outcome = _run_board(board, runner, plan, take)
+    findings = list(findings_as_text(board, with_assumptions=plan.show_assumptions))
     rom = display_name(plan.image_path) if plan.image_path else "our stub ROM, which is not GE's firmware"
     lines = [f"GETC with {rom}", "", *timeline.finish(), ""]
     if timeline.is_shortened:
@@ -138,6 +146,7 @@ def _run_board_for_text(board: "Board", runner: Runner, plan: Plan) -> Outcome:
     else:
         lines += run_text.board_state(board)
     lines += run_text.ending(board, outcome, plan.until_pc)
+    lines += findings
     if vcd_has_stdout:
         _tell(*lines)
     else:

@@ -6,17 +6,20 @@ from typing import Literal, NamedTuple, Self, TypeVar
 
 from getc.common.checks import whole_number
 from getc.common.errors import InvalidValue
+from getc.common.units import MAX_CYCLES
 from getc.mcs51.clock import Time
+from getc.mcs51.devices import Answers
 from getc.mcs51.events import Access
 from getc.mcs51.machine import Machine
 from getc.mcs51.signals import Edge
-from getc.mcs51.snapshot import Snapshot, jump_to_snapshot
+from getc.mcs51.snapshot import Snapshot, jump_to_snapshot, take_snapshot
 
 DEFAULT_BYTES = 64 * 2**20
 MOST_STEPS = 100_000
 
 # Cycles really run, since skipped ones cost a replay nothing. About a millisecond's worth.
 _CHECKPOINT_WORK = 2**18
+_WORK_OF_A_SLICE = 2**8
 # Whoever goes back once will go back again, so a long replay leaves a checkpoint this near its end.
 _NEARBY_CYCLES = 4096
 _LONGEST_STEP = 4
@@ -72,6 +75,9 @@ class _Replay:
     def after_slice(self) -> None:
         pass
 
+    def forget(self) -> None:
+        pass
+
 
 class History:
     """Records a machine from now on, with every change made to it from outside.
@@ -91,13 +97,15 @@ class History:
         self._bytes = 0
         self._work = self._skipped = 0
         self._replay = _Replay(machine, self._checkpoints)
-        self._expected = machine.snapshot()
+        self._answers = machine._rig.answers = Answers()
+        self._expected = _state_of(machine)
         self._add(self._expected, is_input=True)
-        machine._rig.slice_listener = _Listener(self._before_slice, self._after_slice)
+        machine._rig.slice_listener = _Listener(self._before_slice, self._after_slice, self._forget)
 
     def close(self) -> None:
         """Stop recording."""
-        self._machine._rig.slice_listener = None
+        rig = self._machine._rig
+        rig.slice_listener, rig.answers, rig.replayed_until = None, None, -1
 
     def __enter__(self) -> Self:
         return self
@@ -113,7 +121,7 @@ class History:
 
     @property
     def bytes_used(self) -> int:
-        return self._bytes
+        return self._bytes + self._answers.size
 
     # ---- moving
 
@@ -124,8 +132,10 @@ class History:
             span = f"{self.start:,} to {self._machine.cycles:,}"
             raise InvalidValue(f"cycle {cycle:,} is outside the history, which is of cycles {span}")
         twin = self.replay(cycle)
-        self._machine.restore(twin.snapshot())
-        self._expected = self._machine.snapshot()
+        rig = self._machine._rig
+        rig.replayed_until = max(rig.replayed_until, self._machine.cycles)
+        self._machine.restore(_state_of(twin))
+        self._expected = _state_of(self._machine)
         self._replay.met = _replay_of(twin).met
 
     def step_back(self, count: int = 1) -> int:
@@ -145,7 +155,7 @@ class History:
         self._rewind(twin, after - 1)
         if since - twin.cycles > 16 * _NEARBY_CYCLES and self._bytes < self._limit_bytes * 15 // 16:
             twin._rig.run(since - _NEARBY_CYCLES)
-            self._checkpoints.insert(after, _Checkpoint(twin.snapshot(), is_input=False))
+            self._checkpoints.insert(after, _Checkpoint(_state_of(twin), is_input=False))
             self._bytes += self._checkpoints[after].size
         twin._rig.run(since)
         return twin
@@ -210,6 +220,7 @@ class History:
     def _rewind(self, twin: Machine, index: int) -> None:
         snapshot = self._checkpoints[index].snapshot
         twin.restore(snapshot)
+        twin._rig.answers, twin._rig.replayed_until = self._answers, MAX_CYCLES
         twin._rig.slice_listener = replay = _Replay(twin, self._checkpoints)
         replay.met = snapshot.cycles
 
@@ -221,19 +232,30 @@ class History:
         return self._replay.before_slice(limit)
 
     def _after_slice(self) -> None:
-        before, now = self._expected, self._machine.snapshot()
+        before, now = self._expected, _state_of(self._machine)
         self._expected = now
         self._work += now.cycles - before.cycles - (self._machine._rig.cpu.skipped_cycles - self._skipped)
-        if self._work >= _CHECKPOINT_WORK and now.cycles > _cycle_of(self._checkpoints[-1]):
+        self._work += _WORK_OF_A_SLICE
+        if self._machine._rig.was_changed:  # by a device, in the course of answering
+            self._note_input(now, now.cycles)
+        elif self._work >= _CHECKPOINT_WORK and now.cycles > _cycle_of(self._checkpoints[-1]):
             self._add(now, is_input=False)
 
     def _notice_changes(self) -> None:
-        now, expected = self._machine.snapshot(), self._expected
+        now, expected = _state_of(self._machine), self._expected
         if (now._parts, now._queues) == (expected._parts, expected._queues):
             return
         self._expected = now
         # A restore to another time leaves nothing that is known to lead here.
-        first_void = now.cycles if now.cycles == expected.cycles else 0
+        self._note_input(now, now.cycles if now.cycles == expected.cycles else 0)
+
+    def _forget(self) -> None:
+        self._expected = _state_of(self._machine)
+        self._note_input(self._expected, 0)
+
+    def _note_input(self, now: Snapshot, first_void: int) -> None:
+        self._machine._rig.replayed_until = -1
+        self._answers.keep_only(-1, now.cycles if first_void else -1)
         while self._checkpoints and _cycle_of(self._checkpoints[-1]) >= first_void:
             self._bytes -= self._checkpoints.pop().size
         self._add(now, is_input=True)
@@ -244,18 +266,25 @@ class History:
         self._replay.met = snapshot.cycles
         self._work = 0
         self._bytes += checkpoints[-1].size
-        if self._bytes <= self._limit_bytes:
+        if self.bytes_used <= self._limit_bytes:
             return
         older = len(checkpoints) // 2
         checkpoints[:older] = [old for i, old in enumerate(checkpoints[:older]) if old.is_input or i % 2 == 0]
         self._bytes = sum(checkpoint.size for checkpoint in checkpoints)
-        while self._bytes > self._limit_bytes * 7 // 8 and len(checkpoints) > 1:
+        while self.bytes_used > self._limit_bytes * 7 // 8 and len(checkpoints) > 1:
             self._bytes -= checkpoints.pop(0).size
+            self._answers.keep_only(_cycle_of(checkpoints[0]), MAX_CYCLES)
 
 
 class _Listener(NamedTuple):
     before_slice: Callable[[int], int]
     after_slice: Callable[[], None]
+    forget: Callable[[], None]
+
+
+def _state_of(machine: Machine) -> Snapshot:
+    """Without its devices, which stay in the present while their answers are replayed."""
+    return take_snapshot(machine._rig, machine._build, machine._parts)
 
 
 def _replay_of(twin: Machine) -> _Replay:

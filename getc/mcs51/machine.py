@@ -5,6 +5,7 @@ import random
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -16,6 +17,7 @@ from getc.common.images import Image, ImageSource, load_image
 from getc.common.text import quoted
 from getc.common.units import MAX_CYCLES, Quantity, parse_address, parse_crystal_hz
 from getc.mcs51.clock import Clock, Time
+from getc.mcs51.devices import Device, Devices, attach_device, attach_saved_devices
 from getc.mcs51.events import Access, Event, Stop
 from getc.mcs51.hooks import AccessWatch, EdgeWatch, EventWatch, Hook, PcWatch, Recorder, place_of
 from getc.mcs51.memory import Memory, Registers, Sfrs
@@ -231,6 +233,15 @@ class Machine:
             if other and other != fault:
                 self._rig.hold(other, False, at, None)
 
+    def attach(
+        self, device: Device, addresses: range | int | None = None, *, pins: str | Sequence[str] | None = None
+    ) -> None:
+        """Put a Python device at external addresses or on CPU pins, in place of whatever of ours is there.
+
+        It also hears of any other signals among `pins`, such as latch outputs.
+        """
+        attach_device(self, device, addresses, pins)
+
     # ---- hooks: each is called between instructions, straight after its cause
 
     def break_at(self, where: int | str) -> Hook:
@@ -360,7 +371,8 @@ class Machine:
     # ---- snapshots
 
     def snapshot(self) -> Snapshot:
-        return take_snapshot(self._rig, self._build, self._parts)
+        snapshot, devices = take_snapshot(self._rig, self._build, self._parts), self._rig.devices
+        return replace(snapshot, _devices=devices.states()) if devices else snapshot
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go back, or forward, to a snapshot. Hooks stay as they are."""
@@ -368,6 +380,8 @@ class Machine:
             raise InvalidValue("this board runs with the others of its site; restore the whole site")
         self._check_restorable(snapshot)
         restore_snapshot(self._rig, snapshot, self._parts)
+        if self._rig.devices:
+            self._rig.devices.set_states(snapshot._devices)
 
     def _check_restorable(self, snapshot: Snapshot) -> None:
         if not isinstance(snapshot, Snapshot):
@@ -386,7 +400,8 @@ class Machine:
         write_save_file(_path(path), self._to_data())
 
     def __reduce__(self) -> tuple[object, ...]:
-        how = (self._to_data(), self._engine, bool(self._rig.cpu.skip_idle))
+        devices = self._rig.devices.objects() if self._rig.devices else []
+        how = (self._to_data(), self._engine, bool(self._rig.cpu.skip_idle), devices)
         return self._from_data, how, {"symbols": self.symbols}
 
     def _options(self) -> dict[str, Any]:
@@ -395,7 +410,14 @@ class Machine:
 
     def _twin(self) -> Self:
         """A new machine on the fast engine, for this one's snapshots."""
-        return type(self)(self._image, symbols=self.symbols, **self._options())
+        twin = type(self)(self._image, symbols=self.symbols, **self._twin_options())
+        if self._rig.devices:
+            twin._rig.devices = Devices(twin._rig)
+            twin._rig.devices.stand_in_for(self._rig.devices)
+        return twin
+
+    def _twin_options(self) -> dict[str, Any]:
+        return self._options()
 
     def _to_data(self) -> dict[str, Any]:
         from getc.mcs51 import saving
@@ -405,11 +427,14 @@ class Machine:
             "options": self._options(),
             "image": saving.image_to_data(self._image),
             "symbols": [list(symbol[:3]) for symbol in self.symbols],
+            "devices": self._rig.devices.to_data() if self._rig.devices else [],
             "state": saving.state_to_data(self.snapshot()),
         }
 
     @classmethod
-    def _from_data(cls, data: dict[str, Any], engine: str, skip_idle: bool) -> Self:
+    def _from_data(
+        cls, data: dict[str, Any], engine: str, skip_idle: bool, devices: Sequence[Device] = ()
+    ) -> Self:
         from getc.mcs51 import saving
 
         saving.require(data["options"].keys() == cls._OPTIONS, "its options are not those of its kind")
@@ -418,6 +443,7 @@ class Machine:
         )
         if not machine.symbols:
             machine.symbols = saving.symbols_from_data(data["symbols"])
+        attach_saved_devices(machine, data.get("devices", []), devices)
         snapshot = saving.state_from_data(data["state"], machine.snapshot())
         machine._require_possible(data["state"])
         machine.restore(snapshot)

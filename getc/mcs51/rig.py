@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from getc._native import ffi, lib
 from getc.common.errors import Error, InvalidValue, WaitInterrupted, WaitTimeout
@@ -11,6 +11,9 @@ from getc.common.units import MAX_CYCLES
 from getc.mcs51.clock import Clock, Time
 from getc.mcs51.events import Stop, StopReason
 from getc.mcs51.hooks import EventDecoder, Hooks
+
+if TYPE_CHECKING:
+    from getc.mcs51.devices import Answers, Devices
 
 MOST_SCHEDULED = 1_000_000
 
@@ -29,6 +32,9 @@ class SliceListener(Protocol):
         """Return `limit`, or an earlier cycle at which to end the slice."""
 
     def after_slice(self) -> None: ...
+
+    def forget(self) -> None:
+        """The machine is no longer built as it was, so its past cannot be replayed."""
 
 
 class Rig:
@@ -54,7 +60,17 @@ class Rig:
         self.slice_listener: SliceListener | None = None
         self.stop_request: StopReason | None = None
         self.is_in_site = False
+        self.devices: Devices | None = None
+        self.answers: Answers | None = None
+        self.replayed_until = -1
+        """Up to this cycle the machine repeats its history, and its devices have had their say already."""
+        self.was_changed = False
+        """From outside, since the slice began."""
         self._running = threading.Lock()
+
+    @property
+    def is_replaying(self) -> bool:
+        return bool(self.state.cycles <= self.replayed_until)
 
     # ---- running
 
@@ -86,11 +102,16 @@ class Rig:
                 limit = listener.before_slice(limit)
             self.cpu.until_pc = until_pc
             code = self.core(self.c, limit)
-            self.hooks.collect()
-            if self.hooks.watches:
-                self.hooks.collect_stop(code == lib.MCS51_STOP_BREAKPOINT)
-            if listener:
-                listener.after_slice()
+            self.was_changed = False
+            try:
+                if self.devices:
+                    self.devices.serve()
+            finally:
+                self.hooks.collect()
+                if self.hooks.watches:
+                    self.hooks.collect_stop(code == lib.MCS51_STOP_BREAKPOINT)
+                if listener:
+                    listener.after_slice()
         return code
 
     def wait(self, what: str, within_ms: float, done: Callable[[], object]) -> None:
@@ -119,6 +140,7 @@ class Rig:
     def settle(self) -> None:
         """After a change to the state."""
         with self.lock:
+            self.was_changed = True
             lib.rig_settle(self.c, self.state.cycles)
         self.hooks.deliver()
 
@@ -140,6 +162,7 @@ class Rig:
     def set_input(self, number: int, mask: int, value: int, cycle: int) -> None:
         self.require_room(1)
         with self.lock:
+            self.was_changed, self.replayed_until = True, -1
             if not lib.rig_schedule(self.c, min(cycle, MAX_CYCLES), number, mask, value):
                 raise MemoryError
         self.hooks.deliver()

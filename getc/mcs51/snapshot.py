@@ -17,6 +17,7 @@ class Snapshot:
     _parts: dict[str, bytes] = field(repr=False)
     _queues: tuple[bytes, ...] = field(repr=False)
     _events: tuple[Event, ...] = field(repr=False)
+    _devices: tuple[Any, ...] = field(default=(), repr=False)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Snapshot):

@@ -45,6 +45,7 @@ class Chip:
         self.uart = Uart(state.uart, self.sfr, self.drive_pins)
 
         self.outputs = self._port_outputs()
+        self._fetched_bits = 0
         self.pins = 0
         """As sampled in this cycle."""
         self.may_poll = True
@@ -53,6 +54,7 @@ class Chip:
     def store(self) -> None:
         state = self.c.state
         state.cycles, state.pc = self.cycles, self.pc
+        self.c.fetched_bits |= self._fetched_bits
         state.sampled, state.fell = self.sampled, self.fell
         state.in_service, state.entering = self.in_service, self.entering
         self.uart.store(state.uart)
@@ -85,6 +87,7 @@ class Chip:
 
     def fetch(self) -> int:
         byte = self.code[self.pc]
+        self._fetched_bits |= self.pc
         self.pc = (self.pc + 1) & 0xFFFF
         return byte
 
@@ -123,10 +126,12 @@ class Chip:
             self._update_parity()
         return self._iram[address] if address < 0x80 else self.sfr[address]
 
-    def read_direct(self, address: int, *, latch: bool = False) -> int:
+    def read_direct(self, address: int, *, latch: bool = False, wanted: int = 0xFF) -> int:
         if address < 0x80:
             return self.read_iram(address)
         reads_pins = address in PORTS and not latch
+        if reads_pins:
+            self.c.pins_read |= wanted << 8 * PORTS.index(address)
         value = self.pins >> 8 * PORTS.index(address) & 0xFF if reads_pins else self.stored_at(address)
         self._report(_SFR_CELLS + address, _READ, value)
         return value
@@ -153,21 +158,18 @@ class Chip:
     # ---- external data memory
 
     def read_external(self, address: int) -> int:
-        self._release_port_0()
-        c = self.c
-        value: int = c.xram[address] if address < c.xram_size else lib.mcs51_bus_read(c, address, self.cycles)
+        self._take_bus()
+        value: int = lib.mcs51_bus_read(self.c, address, self.cycles)
         self._report(lib.OBSERVE_XRAM + address, _READ, value)
         return value
 
     def write_external(self, address: int, value: int) -> None:
-        self._release_port_0()
+        self._take_bus()
         self._report(lib.OBSERVE_XRAM + address, _WRITE, value)
-        if address < self.c.xram_size:
-            self.c.xram[address] = value
-        else:
-            lib.mcs51_bus_write(self.c, address, value, self.cycles)
+        lib.mcs51_bus_write(self.c, address, value, self.cycles)
 
-    def _release_port_0(self) -> None:
+    def _take_bus(self) -> None:
+        self.c.state.pc = self.pc
         self.sfr[P0] = 0xFF
         self.drive_pins()
 

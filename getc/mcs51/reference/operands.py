@@ -92,7 +92,7 @@ class Bit(Operand):
         self._position = bit_address % 8
 
     def read(self) -> int:
-        return self.chip.read_direct(self.address) >> self._position & 1
+        return self.chip.read_direct(self.address, wanted=1 << self._position) >> self._position & 1
 
     def read_to_modify(self) -> int:
         return self.chip.read_direct(self.address, latch=True) >> self._position & 1
