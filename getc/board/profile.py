@@ -15,6 +15,7 @@ from getc.board.switches import FREQUENCY_POSITIONS
 from getc.common.errors import Error, FileError, InvalidValue
 from getc.common.files import StrPath, display_name, read_text
 from getc.common.text import printable, quoted, unknown_name
+from getc.common.toml import parse_toml
 from getc.common.units import parse_duration_cycles, parse_frequency_hz
 
 DEFAULT_PROFILE = Path(__file__).with_name("profile.toml")
@@ -232,9 +233,9 @@ class Profile(_Section, frozen=True):
             return _default().changed(source)
         if not isinstance(source, str | os.PathLike):
             raise InvalidValue(f"a profile is a path or a mapping, not {quoted(source)}")
-        text = read_text(source, limit=_LARGEST_FILE).replace("\N{NO-BREAK SPACE}", " ")
+        text = read_text(source, limit=_LARGEST_FILE)
         try:
-            changes = tomllib.loads(text)
+            changes = parse_toml(text)
             if "version" not in changes:
                 raise InvalidValue(f"a profile must say 'version = {PROFILE_VERSION}' at its top")
             return _default().changed(changes)

@@ -25,11 +25,11 @@ from getc.scenario.model import (
     Scenario,
     Service,
 )
-from getc.scenario.table import Reader, as_list, choice, flag, read_table, whole
+from getc.scenario.table import Reader, as_list, choice, flag, plain_key, read_table, whole
 
 MOST_GROUPS_IN_A_PATCH = 8
 
-_ACTIONS = ("call", "fail", "repair", "patch", "unpatch", "identify", "ask-site")
+ACTIONS = ("call", "fail", "repair", "patch", "unpatch", "identify", "ask-site")
 _NEED_A_CHANNEL = ("board", "synthesizer")
 _TAKE_A_CHANNEL = (*_NEED_A_CHANNEL, "master-link", "backup-link", "backup-serial-link", "sync-line")
 
@@ -51,7 +51,7 @@ def _cycles(text: str) -> int:
 
 def read_length(value: Any) -> int:
     if not (cycles := read_time(value)):
-        raise InvalidValue("must be longer than 0")
+        raise InvalidValue("must be longer than 0; the nearest is '1 cycle'")
     return cycles
 
 
@@ -63,9 +63,14 @@ def board_reader(scenario: Scenario) -> Reader[int]:
     """For the number of any of the site's boards."""
 
     def read(value: Any) -> int:
-        if scenario.downlink and type(value) is int and value in (DOWNLINK, CONSOLE_END):
-            return value
-        return whole(1, scenario.channels)(value)
+        if type(value) is not int or value <= scenario.channels:
+            return whole(1, scenario.channels)(value)
+        others = (DOWNLINK, CONSOLE_END) if scenario.downlink else ()
+        if value not in others:
+            nearest = min((scenario.channels, *others), key=lambda board: abs(board - value))
+            boards = f"1 to {scenario.channels}" + f", {DOWNLINK} and {CONSOLE_END}" * scenario.downlink
+            raise InvalidValue(f"there is no board {quoted(value)}, only {boards}; the nearest is {nearest}")
+        return value
 
     return read
 
@@ -74,7 +79,7 @@ def read_action(table: object, scenario: Scenario, now: int | None = None) -> An
     """With `now`, `at` may be left out."""
     if not isinstance(table, Mapping):
         raise InvalidValue(f"expected a table with at and do, not {quoted(table)}")
-    do = read_table({key: table[key] for key in table if str(key).lower() == "do"}, _DO, ["do"])["do"]
+    do = read_table({key: table[key] for key in table if plain_key(key) == "do"}, _DO, ["do"])["do"]
     readers = {"at": read_time, **_DO, **_readers_of(do, scenario)}
     required = {"fail": ["what"], "repair": ["what"], "patch": ["patch", "groups"], "unpatch": ["patch"]}.get(
         do, []
@@ -90,7 +95,7 @@ def read_action(table: object, scenario: Scenario, now: int | None = None) -> An
     return action
 
 
-_DO = {"do": choice("action", _ACTIONS)}
+_DO = {"do": choice("action", ACTIONS)}
 _CALL: dict[str, Reader[Any]] = {
     "radio": read_radio_id,
     "from": choice("caller", ["console"]),

@@ -2,8 +2,8 @@
 
 import os
 import re
-import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from getc.common.errors import Error, FileError, InvalidValue
 from getc.common.files import StrPath, display_name, read_text
 from getc.common.text import printable, quoted
+from getc.common.toml import parse_toml
 from getc.common.units import parse_frequency_hz
 from getc.scenario.actions import (
     board_reader,
@@ -22,6 +23,7 @@ from getc.scenario.actions import (
     read_time,
     show_time,
 )
+from getc.scenario.locating import has_item, line_of
 from getc.scenario.model import (
     HIGHEST_GROUP,
     HIGHEST_RADIO,
@@ -36,7 +38,18 @@ from getc.scenario.model import (
     Traffic,
     Trunking,
 )
-from getc.scenario.table import as_list, at_place, choice, flag, number, read_table, whole
+from getc.scenario.table import (
+    Misplaced,
+    Reader,
+    as_list,
+    choice,
+    flag,
+    number,
+    placed,
+    plain_key,
+    read_table,
+    whole,
+)
 
 SCENARIO_VERSION = 1
 STORY = Path(__file__).with_name("story.toml")
@@ -54,7 +67,7 @@ def read_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
     if isinstance(source, Scenario):
         return source
     if isinstance(source, Mapping):
-        return _read({**source, **(changes or {})}, Path())
+        return _read(_changed(source, changes), Path())
     if not isinstance(source, str | os.PathLike):
         raise InvalidValue(f"a scenario is a path or a mapping, not {quoted(source)}")
     text = read_text(source)
@@ -62,42 +75,50 @@ def read_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
         if not text.strip():
             raise InvalidValue("is empty")
         # Parsing that many would take seconds.
-        _check_event_count(len(re.findall(r"(?m)^[ \t]*\[\[[ \t]*event[ \t]*\]\]", text)))
-        return _read(tomllib.loads(text) | dict(changes or {}), Path(source).parent)
+        if has_item(text, "event", MOST_EVENTS):
+            raise _too_many_events()
+        return _read(_changed(parse_toml(text), changes), Path(source).parent)
     except (ValueError, RecursionError, Error) as error:
-        raise FileError(f"{display_name(source)}: {printable(str(error))}") from None
+        route = error.route if isinstance(error, Misplaced) else ()
+        if route and str(route[0]) in map(plain_key, changes or ()):
+            raise  # it is not the file's fault
+        line = f"line {found}: " if (found := line_of(text, route)) else ""
+        raise FileError(f"{display_name(source)}: {line}{printable(str(error))}") from None
 
 
-def _check_event_count(count: int) -> None:
-    if count > MOST_EVENTS:
-        raise InvalidValue(f"has {count:,} events; the limit is {MOST_EVENTS:,}")
+@contextmanager
+def blaming(source: ScenarioSource | None) -> Iterator[None]:
+    """For what proves wrong only as the site is built, such as a board's image: name the scenario's file."""
+    try:
+        yield
+    except Error as error:
+        if not isinstance(source, str | os.PathLike):
+            raise
+        raise FileError(f"{display_name(source)}: {error}") from None
+
+
+def _changed(table: Mapping[str, Any], changes: Mapping[str, Any] | None) -> dict[str, Any]:
+    replaced = set(map(plain_key, changes or ()))
+    return {key: value for key, value in table.items() if plain_key(key) not in replaced} | {
+        **(changes or {})
+    }
+
+
+def _too_many_events() -> Misplaced:
+    error = InvalidValue(f"too many events; the limit is {MOST_EVENTS:,}")
+    return placed(error, f"[[event]] number {MOST_EVENTS + 1:,}", "event", MOST_EVENTS)
 
 
 def _read(table: Mapping[str, Any], folder: Path) -> Scenario:
-    values = read_table(
-        table,
-        {
-            "version": _read_version,
-            "site_id": whole(0, HIGHEST_SITE_ID),
-            "channels": whole(1, MOST_CHANNELS),
-            "duration": read_length,
-            "seed": whole(0, 2**63 - 1),
-            "downlink": flag,
-            "trunking": choice("kind of trunking", get_args(Trunking)),
-            "call_sign": _read_call_sign,
-            "bit_errors": _read_bit_errors,
-            "traffic": _read_traffic,
-            "board": as_list,
-            "radio": as_list,
-            "event": as_list,
-        },
-    )
+    values = read_table(table, _TOP_READERS)
     values.pop("version", None)
     boards, radios, events = (values.pop(key, ()) for key in ("board", "radio", "event"))
-    _check_event_count(len(events))
+    if len(events) > MOST_EVENTS:
+        raise _too_many_events()
     site = Scenario(**values)
     if site.traffic and not site.downlink and (site.traffic.to_console or site.traffic.from_console):
-        raise InvalidValue("traffic: console calls need the console, and the site has downlink = false")
+        error = InvalidValue("console calls need the console, and the site has downlink = false")
+        raise placed(error, "traffic", "traffic")
     return replace(
         site,
         boards=_read_each("board", boards, lambda board: _read_board(board, site, folder), "channel"),
@@ -114,13 +135,23 @@ def _time_of(action: AnyAction) -> int:
 
 def _read_each(name: str, tables: Any, read: Callable[[Any], Item], unique: str = "") -> tuple[Item, ...]:
     items, seen = [], set()
-    for count, table in enumerate(tables, 1):
-        with at_place(f"[[{name}]] number {count}"):
+    for count, table in enumerate(tables):
+        try:
             items.append(read(table))
             if unique and getattr(items[-1], unique) in seen:
                 raise InvalidValue(f"{unique} {getattr(items[-1], unique)} has been given already")
             seen.add(getattr(items[-1], unique, None))
+        except Error as error:
+            raise placed(_with_hint(error), f"[[{name}]] number {count + 1:,}", name, count) from None
     return tuple(items)
+
+
+def _with_hint(error: Error) -> Error:
+    """A key added at the end of a file belongs to the last table, which is easy to forget."""
+    route = error.route if isinstance(error, Misplaced) else ()
+    if not str(error).startswith("unknown key") or route[0] not in TOP_KEYS[: TOP_KEYS.index("bit_errors")]:
+        return error
+    return placed(InvalidValue(f"{route[0]} belongs at the top, before the first table"), "", *route)
 
 
 def _read_version(value: Any) -> int:
@@ -165,7 +196,12 @@ def _read_board(table: Any, site: Scenario, folder: Path) -> BoardSetup:
     def read_path(value: Any) -> str:
         if not isinstance(value, str | os.PathLike):
             raise InvalidValue(f"expected a path, not {quoted(value)}")
-        return str(folder / value)
+        path = folder / os.path.expanduser(value)
+        if not os.path.exists(path):  # it may have been written on Windows
+            path = folder / os.path.expanduser(value).replace("\\", "/")
+        if not os.path.exists(path):
+            raise InvalidValue(f"there is no file {display_name(path)}")
+        return str(path)
 
     def read_jumpers(value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping):
@@ -197,5 +233,24 @@ def _read_event(table: Any, site: Scenario) -> AnyAction:
     action = read_action(table, site)
     if action.at > site.duration:
         end = show_time(site.duration)
-        raise InvalidValue(f"at: {show_time(action.at)} is after the end; the nearest is the duration, {end}")
+        error = InvalidValue(f"{show_time(action.at)} is after the end; the nearest is the duration, {end}")
+        raise placed(error, "at", "at")
     return action
+
+
+_TOP_READERS: dict[str, Reader[Any]] = {
+    "version": _read_version,
+    "site_id": whole(0, HIGHEST_SITE_ID),
+    "channels": whole(1, MOST_CHANNELS),
+    "duration": read_length,
+    "seed": whole(0, 2**63 - 1),
+    "downlink": flag,
+    "trunking": choice("kind of trunking", get_args(Trunking)),
+    "call_sign": _read_call_sign,
+    "bit_errors": _read_bit_errors,
+    "traffic": _read_traffic,
+    "board": as_list,
+    "radio": as_list,
+    "event": as_list,
+}
+TOP_KEYS = tuple(_TOP_READERS)

@@ -12,6 +12,22 @@ Value = TypeVar("Value")
 Reader = Callable[[Any], Value]
 
 
+Route = tuple[str | int, ...]
+"""The keys, and the positions in lists, that lead to a value: ("event", 0, "at")."""
+
+
+class Misplaced(InvalidValue):
+    """An error that knows where in the scenario it is."""
+
+    route: Route = ()
+
+
+def placed(error: Error, place: str, *route: str | int) -> Misplaced:
+    outer = Misplaced(f"{place}: {error}" if place else str(error))
+    outer.route = route + (error.route if isinstance(error, Misplaced) else ())
+    return outer
+
+
 @contextmanager
 def at_place(place: str) -> Iterator[None]:
     try:
@@ -20,23 +36,28 @@ def at_place(place: str) -> Iterator[None]:
         raise InvalidValue(f"{place}: {error}") from None
 
 
+def plain_key(typed: object) -> str:
+    """In keys, - and _ are the same, and so is case."""
+    return str(typed).strip().lower().replace("-", "_")
+
+
 def read_table(
     table: object, readers: Mapping[str, Reader[Any]], required: Sequence[str] = ()
 ) -> dict[str, Any]:
-    """The keys that are there, each through its reader. In keys, - and _ are the same, and so is case."""
+    """The keys that are there, each through its reader."""
     if not isinstance(table, Mapping):
         raise InvalidValue(f"expected a table of keys and values, not {quoted(table)}")
     values = {}
     for typed, value in table.items():
-        key = typed if typed in readers else str(typed).strip().lower().replace("-", "_")
+        key = typed if typed in readers else plain_key(typed)
         if key not in readers:
-            raise unknown_name("key", typed, readers)
+            raise placed(unknown_name("key", typed, readers), "", key)
         if key in values:
-            raise InvalidValue(f"{key} is given twice")
+            raise placed(InvalidValue(f"{key} is given twice"), "", key)
         try:
             values[key] = readers[key](value)
         except Error as error:
-            raise InvalidValue(f"{key}: {error}") from None
+            raise placed(error, key, key) from None
     for key in required:
         if key not in values:
             raise InvalidValue(f"{key} is missing")
@@ -46,7 +67,10 @@ def read_table(
 def whole(lowest: int, highest: int) -> Reader[int]:
     def read(value: Any) -> int:
         if not isinstance(value, numbers.Integral) or isinstance(value, bool):
-            raise InvalidValue(f"expected a whole number from {lowest} to {highest}, not {quoted(value)}")
+            expected = f"expected a whole number from {lowest} to {highest}, not {quoted(value)}"
+            if (meant := _as_number(value)) is None:
+                raise InvalidValue(expected)
+            raise InvalidValue(f"{expected}; the nearest is {round(min(max(meant, lowest), highest))}")
         if not lowest <= int(value) <= highest:
             nearest = lowest if int(value) < lowest else highest
             raise InvalidValue(f"{quoted(value)} is outside {lowest} to {highest}; the nearest is {nearest}")
@@ -58,7 +82,10 @@ def whole(lowest: int, highest: int) -> Reader[int]:
 def number(lowest: float, highest: float) -> Reader[float]:
     def read(value: Any) -> float:
         if not isinstance(value, int | float) or isinstance(value, bool) or value != value:
-            raise InvalidValue(f"expected a number from {lowest:g} to {highest:g}, not {quoted(value)}")
+            expected = f"expected a number from {lowest:g} to {highest:g}, not {quoted(value)}"
+            if (meant := _as_number(value)) is None:
+                raise InvalidValue(expected)
+            raise InvalidValue(f"{expected}; the nearest is {min(max(meant, lowest), highest):g}")
         if not lowest <= value <= highest:
             nearest = lowest if value < lowest else highest
             raise InvalidValue(
@@ -67,6 +94,17 @@ def number(lowest: float, highest: float) -> Reader[float]:
         return float(value)
 
     return read
+
+
+def _as_number(value: Any) -> float | None:
+    """What a fraction, or a number in quotes, comes to."""
+    if not isinstance(value, str | float):
+        return None
+    try:
+        meant = float(value.strip().removesuffix("%")) if isinstance(value, str) else value
+    except ValueError:
+        return None
+    return None if meant != meant else meant / 100 if "%" in str(value) else meant
 
 
 def choice(what: str, choices: Sequence[str]) -> Reader[str]:
