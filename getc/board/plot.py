@@ -13,9 +13,7 @@ from getc.mcs51.machine import Machine
 @contextmanager
 def plotting(machine: Machine, path: StrPath, title: str) -> Iterator[None]:
     """Draw what happens during the block. An exception leaves `path` as it was."""
-    file_format = os.fspath(path)[-4:].lower()
-    if file_format not in (".png", ".svg"):
-        raise InvalidValue(f"{display_name(path)}: the name of a plot must end in .png or .svg")
+    file_format = plot_format(path)
     # Opened first, so that a wrong path does not cost a run.
     with atomic_write(path, "wb") as file:
         data = PlotData(machine)
@@ -23,4 +21,11 @@ def plotting(machine: Machine, path: StrPath, title: str) -> Iterator[None]:
             yield
         from getc.board.plot_drawing import draw  # matplotlib takes half a second to import
 
-        file.write(draw(data, title, file_format[1:]))
+        file.write(draw(data, title, file_format))
+
+
+def plot_format(path: StrPath) -> str:
+    suffix = os.fspath(path)[-4:].lower()
+    if suffix not in (".png", ".svg"):
+        raise InvalidValue(f"{display_name(path)}: the name of a plot must end in .png or .svg")
+    return suffix[1:]

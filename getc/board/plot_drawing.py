@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Callable
 from itertools import groupby
 
 import matplotlib.style
@@ -23,11 +24,16 @@ _LONGEST_TITLE = 90
 
 
 def draw(data: PlotData, title: str, file_format: str) -> bytes:
+    return render(lambda: build_figure(data, title), file_format)
+
+
+def render(build: Callable[[], Figure], file_format: str) -> bytes:
+    """Build a figure in our style, and return its file."""
     picture = io.BytesIO()
     with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a file name in a script that the font lacks
         metadata = {"Date": None} if file_format == "svg" else None
-        build_figure(data, title).savefig(picture, format=file_format, metadata=metadata)
+        build().savefig(picture, format=file_format, metadata=metadata)
     return picture.getvalue()
 
 

@@ -31,7 +31,12 @@ class RunJson:
     def print(self, members: Mapping[str, object], *, with_serial: bool) -> None:
         self._events.seek(0)
         self._serial.seek(0)
-        print("{", *(f'  "{key}": {json.dumps(value)},' for key, value in members.items()), sep="\n")
+        print("{")
+        for key, value in members.items():
+            if isinstance(value, Iterator):
+                _print_list(key, value)
+            else:
+                print(f'  "{key}": {json.dumps(value)},')
         if with_serial:
             sys.stdout.write('  "serial": "')
             shutil.copyfileobj(self._serial, sys.stdout)
@@ -39,6 +44,15 @@ class RunJson:
         sys.stdout.write('  "events": [')
         shutil.copyfileobj(self._events, sys.stdout)
         print("\n  ]\n}" if self._has_events else "]\n}")
+
+
+def _print_list(key: str, items: Iterator[object]) -> None:
+    sys.stdout.write(f'  "{key}": [')
+    comma = ""
+    for item in items:
+        sys.stdout.write(f"{comma}\n    {json.dumps(item)}")
+        comma = ","
+    print("\n  ]," if comma else "],")
 
 
 @contextmanager

@@ -12,9 +12,11 @@ import typer
 
 from getc.cli.debug import debug
 from getc.cli.disasm import disasm
+from getc.cli.edacs import edacs
 from getc.cli.new import header, new
 from getc.cli.profile import profile
 from getc.cli.run import run
+from getc.cli.site import site
 from getc.cli.switches import switches
 from getc.cli.timing import timing
 from getc.common.errors import Error, InputWarning
@@ -29,6 +31,8 @@ app = typer.Typer(
     add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
 )
 app.command()(run)
+app.add_typer(site, name="site")
+app.add_typer(edacs, name="edacs")
 app.command()(debug)
 app.command()(timing)
 app.command()(switches)

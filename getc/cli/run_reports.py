@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from getc.board.board import Board
     from getc.cli.json_output import RunJson
 
-_STATUS_OF_STOP = {"illegal_opcode": 1, "interrupted": 130}
+STATUS_OF_STOP = {"illegal_opcode": 1, "interrupted": 130}
 # Reset clears the latches, which asserts RTS, so CTS comes too.
 _EVENTS_OF_ANY_ROM = {"reset", "reset_release", "watchdog_reset", "watchdog_warning", "cts"}
 
@@ -54,8 +54,8 @@ def run_and_report(machine: Machine, plan: Plan) -> int:
             outcome = _run_board_for_text(cast("Board", machine), runner, plan)
         sys.stdout.flush()
     if outcome.stop == "illegal_opcode":
-        _tell(f"getc: illegal opcode A5 at {run_text.place(machine, machine.pc)}")
-    return _STATUS_OF_STOP.get(outcome.stop, 0)
+        tell(f"getc: illegal opcode A5 at {run_text.place(machine, machine.pc)}")
+    return STATUS_OF_STOP.get(outcome.stop, 0)
 
 
 def _check_vcd_path(plan: Plan) -> None:
@@ -94,7 +94,7 @@ def _ending_members(machine: Machine, plan: Plan, outcome: Outcome) -> dict[str,
     return {"cycles": machine.cycles, "stop": outcome.stop, "pc": machine.pc} | plan.more_json()
 
 
-def _tell(*lines: str) -> None:
+def tell(*lines: str) -> None:
     if sys.stderr is not None:
         with suppress(OSError):
             print(*lines, sep="\n", file=sys.stderr)
@@ -148,7 +148,7 @@ def _run_board_for_text(board: "Board", runner: Runner, plan: Plan) -> Outcome:
     lines += run_text.ending(board, outcome, plan.until_pc)
     lines += findings
     if vcd_has_stdout:
-        _tell(*lines)
+        tell(*lines)
     else:
         print(*lines, sep="\n")
     return outcome
@@ -167,7 +167,7 @@ def _run_bare(machine: Machine, runner: Runner, plan: Plan, json: "RunJson | Non
         if source.is_keyboard:
             cleanup.enter_context(source.key_by_key())
             if plan.cycles > machine.clock.cycles_per_second:
-                _tell("Keys go to the program; Ctrl-C ends it. For full speed, add < /dev/null.")
+                tell("Keys go to the program; Ctrl-C ends it. For full speed, add < /dev/null.")
         console = Console(
             machine, source, json.add_serial if json else output.write, follow_baud=plan.follow_baud
         )
@@ -180,18 +180,16 @@ def _run_bare(machine: Machine, runner: Runner, plan: Plan, json: "RunJson | Non
 
     serial = machine.serial
     if console.other_baud:
-        _tell(f"getc: warning: the program uses {console.other_baud:,.0f} baud, not {serial.baud:,.0f}")
+        tell(f"getc: warning: the program uses {console.other_baud:,.0f} baud, not {serial.baud:,.0f}")
     elif serial.framing_errors:
         garbled = run_text.counted(serial.framing_errors, "byte")
-        _tell(
-            f"getc: warning: {garbled} had no stop bit at {serial.baud:,.0f} baud; --baud sets another rate"
-        )
+        tell(f"getc: warning: {garbled} had no stop bit at {serial.baud:,.0f} baud; --baud sets another rate")
     if json:
         json.print(_ending_members(machine, plan, outcome) | {"baud": round(serial.baud)}, with_serial=True)
         return outcome
     if console.bytes_heard:
-        _tell(f"TXD sent {run_text.counted(console.bytes_heard, 'byte')} at {serial.baud:,.0f} baud.")
+        tell(f"TXD sent {run_text.counted(console.bytes_heard, 'byte')} at {serial.baud:,.0f} baud.")
     elif outcome.stop == "cycles":
-        _tell(f"TXD sent nothing. PC ended at {run_text.place(machine, machine.pc)}.")
-    _tell(*run_text.ending(machine, outcome, plan.until_pc))
+        tell(f"TXD sent nothing. PC ended at {run_text.place(machine, machine.pc)}.")
+    tell(*run_text.ending(machine, outcome, plan.until_pc))
     return outcome

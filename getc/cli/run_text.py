@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from getc.cli.running import Outcome
+from getc.cli.running import Outcome, Runnable
 from getc.common.text import printable
 from getc.mcs51.machine import Machine
 
@@ -52,7 +52,11 @@ def ending(machine: Machine, outcome: Outcome, until_pc: int | None) -> Iterator
         yield f"Interrupted at {place(machine, machine.pc)}."
     elif outcome.stop == "cycles" and until_pc is not None:
         yield f"Did not reach {place(machine, until_pc)} in this time; --for gives it longer."
+    yield pace(machine, outcome)
+
+
+def pace(machine: Runnable, outcome: Outcome) -> str:
     speed = float(machine.cycles / machine.clock.cycles_per_second) / max(outcome.wall_seconds, 1e-9)
     shown = f"{speed:,.0f}" if speed >= 10 else f"{speed:.2g}"
-    pace = f" at {shown} times real time" if machine.cycles else ""
-    yield f"Ran {machine.clock.format(machine.cycles)} ({counted(machine.cycles, 'cycle')}){pace}."
+    rate = f" at {shown} times real time" if machine.cycles else ""
+    return f"Ran {machine.clock.format(machine.cycles)} ({counted(machine.cycles, 'cycle')}){rate}."

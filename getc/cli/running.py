@@ -6,10 +6,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
-from getc.mcs51.events import StopReason
-from getc.mcs51.machine import Machine
+from getc.mcs51.clock import Clock
+from getc.mcs51.events import Stop, StopReason
 
 # In emulated time, so that what happens between steps is the same in every run.
 LONGEST_STEP_CYCLES = 2**17
@@ -17,6 +17,17 @@ LONGEST_STEP_CYCLES = 2**17
 _SECONDS_BEFORE_PROGRESS = 0.5
 _SECONDS_TO_WIND_UP = 0.25
 _ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGQUIT")
+
+
+class Runnable(Protocol):
+    """What a runner needs of a machine, or of a site."""
+
+    clock: Clock
+
+    @property
+    def cycles(self) -> int: ...
+    def run(self, cycles: int, until_pc: int | None, /) -> Stop: ...
+    def stop(self) -> None: ...
 
 
 class Outcome(NamedTuple):
@@ -44,7 +55,7 @@ def handling(name: str, handler: Callable[[int], object]) -> Iterator[None]:
 
 
 class Runner:
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Runnable) -> None:
         self._machine = machine
         self._interrupted_at: float | None = None
 
@@ -90,7 +101,7 @@ class Runner:
 
 
 @contextmanager
-def _progress_bar(machine: Machine, limit: int) -> Iterator[Callable[[], None]]:
+def _progress_bar(machine: Runnable, limit: int) -> Iterator[Callable[[], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 

@@ -20,9 +20,10 @@ class _Line(NamedTuple):
 class Timeline:
     """Folds lines that repeat, and leaves out the middle of what is still too long."""
 
-    def __init__(self, format_time: Callable[[int], str]) -> None:
+    def __init__(self, format_time: Callable[[int], str], first_lines: int = _FIRST_LINES) -> None:
         self.is_shortened = False
         self._format_time = format_time
+        self._first_lines = first_lines
         self._first: list[_Line] = []
         self._last: deque[_Line] = deque()
         self._left_out = 0
@@ -66,7 +67,7 @@ class Timeline:
 
     def _keep(self, lines: list[_Line]) -> None:
         for line in lines:
-            (self._first if len(self._first) < _FIRST_LINES else self._last).append(line)
+            (self._first if len(self._first) < self._first_lines else self._last).append(line)
             if len(self._last) > _LAST_LINES:
                 self._leave_out_oldest()
 

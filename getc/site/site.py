@@ -1,7 +1,7 @@
 """A trunked site: up to 20 channel boards and the downlink, with their controllers, radios and console."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self, get_args
@@ -17,9 +17,11 @@ from getc.common.text import quoted
 from getc.common.units import MAX_CYCLES
 from getc.mcs51.clock import Clock, Time
 from getc.mcs51.events import Event, StopReason
+from getc.mcs51.machine import _path
+from getc.mcs51.recording import SignalNames
 from getc.scenario.actions import read_action
-from getc.scenario.model import AnyAction, PlaceCall, Scenario
-from getc.scenario.reading import ScenarioSource, read_scenario
+from getc.scenario.model import LONGEST_DURATION, AnyAction, PlaceCall, Scenario
+from getc.scenario.reading import ScenarioSource, blaming, read_scenario
 from getc.site import saving
 from getc.site.building import build_boards, channel_plan
 from getc.site.calls import Call
@@ -49,7 +51,9 @@ class Site:
 
     def __init__(self, scenario: ScenarioSource | None = None, **changes: Any) -> None:
         settings = read_scenario({} if scenario is None else scenario, changes)
-        self._assemble(settings, build_boards(settings))
+        with blaming(scenario):
+            boards = build_boards(settings)
+        self._assemble(settings, boards)
 
     def _assemble(self, scenario: Scenario, boards: dict[int, Board]) -> None:
         self._scenario = scenario
@@ -120,9 +124,10 @@ class Site:
 
     def call(self, radio: int | str, **details: Any) -> Call:
         """A radio, or "console", calls now. The details are those of a scenario's call."""
-        action = self._action({"do": "call", ("from" if isinstance(radio, str) else "radio"): radio}, details)
-        if not isinstance(action, PlaceCall) or "at" in details:
+        if "at" in map(str.lower, details):
             raise InvalidValue("call() places a call now; for a later one use do('call', at=...)")
+        action = self._action({"do": "call", ("from" if isinstance(radio, str) else "radio"): radio}, details)
+        assert isinstance(action, PlaceCall)
         with self._rack.lock:
             return self._outside.place_call(action)
 
@@ -139,10 +144,14 @@ class Site:
             raise InvalidValue(
                 f"time {self.clock.format(cycle)} has passed: it is {self.clock.format(self.cycles)}"
             )
+        if cycle > max(LONGEST_DURATION, self.cycles):
+            raise InvalidValue(f"time {quoted(at)} is too late; the nearest is the limit, 24h")
         with self._rack.lock:
             self._outside.schedule(self._action({"do": action}, details, cycle))
 
     def _action(self, table: dict[str, Any], details: dict[str, Any], at: int | None = None) -> AnyAction:
+        if twice := {*table, "at"} & set(map(str.lower, details)):
+            raise InvalidValue(f"{min(twice)} is given by the method's own arguments, so it is not a detail")
         return read_action(details | table, self._scenario, self.cycles if at is None else at)
 
     def on_event(self, kind: str | None, callback: Callable[[Event], object]) -> SiteHook:
@@ -157,11 +166,10 @@ class Site:
         """Run for that long. With neither, play the scenario to its end, where calls in progress are lost."""
         if cycles is not None and ms is not None:
             raise InvalidValue("give cycles or ms, not both")
-        if cycles is not None or ms is not None:
-            return self._run(
-                self.cycles
-                + (self.clock.cycles_in_ms(ms) if ms is not None else self.clock.cycles(cycles or 0))
-            )
+        if cycles is not None:
+            return self._run(self.cycles + self.clock.cycles(cycles))
+        if ms is not None:
+            return self._run(self.cycles + self.clock.cycles_in_ms(ms))
         stop = self._run(self.duration)
         if stop.reason == "cycles":
             self._finish()
@@ -178,11 +186,12 @@ class Site:
 
     def wait_for_call(self, call: Call, *, within_ms: float) -> Call:
         """Run until a call has ended, in whatever way."""
-        if not isinstance(call, Call) or call.number > len(self._outside.calls):
+        # By what was asked for, since a restore makes new objects.
+        same = self._outside.calls[call.number - 1 : call.number] if isinstance(call, Call) else []
+        if not same or same[0]._request != call._request:
             raise InvalidValue(f"{quoted(call)} is not one of this site's calls")
-        call = self._outside.calls[call.number - 1]
-        self._wait(f"call {call.number} to end", within_ms, lambda: call.outcome)
-        return call
+        self._wait(f"call {call.number} to end", within_ms, lambda: same[0].outcome)
+        return same[0]
 
     def wait_for_mode(self, mode: Mode, *, within_ms: float) -> None:
         """Run until the site is in a mode, which it may be already."""
@@ -194,6 +203,8 @@ class Site:
         seen: list[Event] = []
 
         def consider(event: Event) -> None:
+            if kind is not None and (missing := details.keys() - event.details.keys()):
+                raise InvalidValue(f"a {kind} event has no {quoted(min(missing))}")
             if all(event.details.get(name) == value for name, value in details.items()):
                 seen.append(event)
 
@@ -278,6 +289,33 @@ class Site:
         if self._rack.c.stopped and self._rack.stop_of(number) == lib.MCS51_STOP_ILLEGAL:
             self._stop = ("illegal_opcode", number)
 
+    # ---- outputs. The files cover a `with` block, and an exception leaves `path` as it was.
+
+    def report(self) -> str:
+        """The timeline of `events`, and the summary, as text."""
+        from getc.site.text import NewsFilter, event_line, summary_lines
+
+        timeline = map(event_line, filter(NewsFilter(), self.events))
+        return "\n".join([*timeline, "", *summary_lines(self.summary())])
+
+    def trace(self, path: StrPath, signals: SignalNames | None = None) -> AbstractContextManager[None]:
+        """Stream signals to a VCD file: "txd" of every board, "b3_txd" of one, or a shared wire."""
+        from getc.site.trace import trace
+
+        return trace(self, _path(path), signals)
+
+    def plot(self, path: StrPath) -> AbstractContextManager[None]:
+        """Draw the use of the channels, as PNG or SVG."""
+        from getc.site.plot import plotting
+
+        return plotting(self, _path(path))
+
+    def record_wav(self, path: StrPath) -> AbstractContextManager[None]:
+        """Stream the control channel's bits to a WAV file, as 48 kHz baseband."""
+        from getc.site.modulation import recording_wav
+
+        return recording_wav(self, _path(path))
+
     # ---- saving
 
     def snapshot(self) -> saving.SiteSnapshot:
@@ -291,7 +329,7 @@ class Site:
         """Write the whole site, with its ROMs and what is left of its scenario, for `getc.load`."""
         from getc.mcs51.saving import write_save_file
 
-        write_save_file(path, saving.site_to_data(self))
+        write_save_file(_path(path), saving.site_to_data(self))
 
     def __reduce__(self) -> tuple[object, ...]:
         return self._from_data, (saving.site_to_data(self),)
