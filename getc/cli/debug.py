@@ -1,4 +1,4 @@
-"""`getc debug`: step through a board or a bare 8051."""
+"""`getc debug`: step through a board, a bare 8051 or a whole site."""
 
 import sys
 from pathlib import Path
@@ -12,6 +12,7 @@ from getc.common.errors import InvalidValue
 if TYPE_CHECKING:
     from getc.debug.target import Target
     from getc.mcs51.machine import Machine
+    from getc.site.site import Site
 
 _BAD_INPUT = 2
 _SAVED_SUFFIX = ".getc"
@@ -25,6 +26,13 @@ def debug(
         typer.Option("-c", "--command", metavar="COMMAND", help="Run this first. Can be repeated."),
     ] = None,
     tui: Annotated[bool, typer.Option("--tui", help="Use the whole screen.")] = False,
+    is_site: Annotated[
+        bool, typer.Option("--site", help="Debug a whole site. IMAGE is then its scenario, if there is one.")
+    ] = False,
+    board_number: Annotated[
+        int | None,
+        typer.Option("--board", metavar="N", help="With --site: the board to start in. Default: 1."),
+    ] = None,
     frequency: options.FrequencyOption = None,
     channel: options.ChannelOption = None,
     switches: options.SwitchesOption = None,
@@ -49,19 +57,40 @@ def debug(
 ) -> None:
     """Step through the firmware, forwards and backwards. Type 'help' at the prompt.
 
-    IMAGE can also be a saved machine, named *.getc. After the -c commands come those on standard input.
+    IMAGE can also be a saved machine or site, named *.getc. Standard input is read after the -c commands.
     """
     from getc.board.board import Board
-    from getc.board.loading import load
     from getc.cli.building import build_machine
     from getc.debug.target import AttendedTarget, Target
+    from getc.mcs51.machine import Machine
     from getc.mcs51.symbols import Symbols
 
+    settings = (
+        frequency,
+        channel,
+        switches,
+        jumpers or None,
+        profile_path,
+        crystal,
+        image_format,
+        half,
+        baud,
+    )
+    has_settings = bare or cpu != "8031" or any(setting is not None for setting in settings)
+    machine: Machine | Site
     if image_path is not None and image_path.suffix.lower() == _SAVED_SUFFIX:
-        settings = (frequency, channel, switches, jumpers or None, profile_path, crystal, image_format, half)
-        if bare or baud is not None or cpu != "8031" or any(setting is not None for setting in settings):
+        from getc.site.loading import load
+
+        if has_settings:
             raise InvalidValue("a saved machine is already built: only --engine and --symbols can change it")
         machine = load(image_path, engine=engine)
+    elif is_site:
+        from getc.scenario.reading import STORY
+        from getc.site import site
+
+        if has_settings or engine != "native":
+            raise InvalidValue("a site is built from its scenario: only --board and --symbols go with --site")
+        machine = site.Site(image_path or STORY)
     else:
         machine = build_machine(
             image_path,
@@ -78,10 +107,18 @@ def debug(
             image_format=image_format,
             half=half,
         )
+    if not isinstance(machine, Machine):
+        from getc.debug.site_target import SiteTarget
+
+        target: Target = SiteTarget(machine, 1 if board_number is None else board_number)
+    elif is_site or board_number is not None:
+        raise InvalidValue("that file holds one machine, not a site" if is_site else "--board needs --site")
+    elif baud is not None or isinstance(machine, Board):
+        target = Target(machine)
+    else:
+        target = AttendedTarget(machine, _match_uart)
     if symbols_path is not None:
-        machine.symbols = Symbols.load(symbols_path)
-    has_fixed_rate = baud is not None or isinstance(machine, Board)
-    target = Target(machine) if has_fixed_rate else AttendedTarget(machine, _match_uart)
+        target.machine.symbols = Symbols.load(symbols_path)
     raise typer.Exit(run_debugger(target, commands or [], tui=tui))
 
 

@@ -5,23 +5,25 @@ from typing import Self
 from getc.common.errors import InvalidValue
 from getc.common.text import quoted
 from getc.debug.interpreter import Interpreter
+from getc.debug.site_target import SiteTarget
 from getc.debug.target import Target
 from getc.mcs51.machine import Machine
+from getc.site.site import Site
 
 
 class Debugger:
-    """The commands of `getc debug`, on a Machine or Board. It records the machine's history until closed."""
+    """The commands of `getc debug`, on a Machine, Board or Site. It records any history until closed."""
 
-    def __init__(self, machine: Machine) -> None:
-        if not isinstance(machine, Machine):
-            raise InvalidValue(f"a debugger needs a Machine or a Board, not {quoted(machine)}")
-        self._target = Target(machine)
+    def __init__(self, machine: Machine | Site) -> None:
+        if not isinstance(machine, Machine | Site):
+            raise InvalidValue(f"a debugger needs a Machine or a Board, or a Site, not {quoted(machine)}")
+        self._target = SiteTarget(machine) if isinstance(machine, Site) else Target(machine)
         self._interpreter = Interpreter(self._target)
         self._is_closed = False
 
     @property
     def machine(self) -> Machine:
-        """The one that it was given, unless `load` has brought in another ROM or board."""
+        """The one that it was given, unless `load` has brought in another. Of a site, the selected board."""
         return self._target.machine
 
     def execute(self, commands: str) -> str:

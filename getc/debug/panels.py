@@ -161,6 +161,8 @@ def side(session: Session, width: int, height: int) -> Text:
 
 
 def waves(session: Session, width: int, height: int) -> Text:
+    if not session.target.has_history:
+        return stacked([heading("Waveforms", width), plain("A site keeps no history to draw them from.")])
     signals = session.waves[: max(height - 1, 1)]
     margin = max(map(len, signals)) + 1
     traces = board_views.waveforms(session.target, signals, session.wave_span, max(width - margin, 1))

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from getc.board.events import describe_event
-from getc.debug import board_views, code_views
+from getc.debug import code_views
 from getc.debug.backward import Backward
 from getc.debug.breakpoints import Hit, OnAccess
 from getc.debug.places import Place, byte_at
@@ -30,11 +30,16 @@ class EventDigest:
         self._count += 1
         (self._first if self._count <= _EVENTS_AT_EACH_END else self._last).append(event)
 
-    def lines(self, machine: Machine, suffix: str = "") -> Iterator[str]:
-        yield from (board_views.event_line(machine, event) + suffix for event in self._first)
+    def lines(self, target: Target, suffix: str = "") -> Iterator[str]:
+        # A board's events and its site's come by different ways.
+        events = sorted([*self._first, *self._last], key=lambda event: event.cycle)
+        lines = [
+            f"{target.machine.clock.format(its.cycle):>11}  {target.describe(its)}{suffix}" for its in events
+        ]
+        yield from lines[: len(self._first)]
         if left_out := self._count - len(self._first) - len(self._last):
             yield f"{'...':>11}  {left_out:,} more"
-        yield from (board_views.event_line(machine, event) + suffix for event in self._last)
+        yield from lines[len(self._first) :]
 
 
 def time_line(machine: Machine, previous: int) -> str:
@@ -75,6 +80,11 @@ def access_lines(target: Target, heading: str, place: Place, access: Access) -> 
     if place.type.size > _LARGEST_SHOWN_WHOLE or place.type.kind in ("array", "bytes", "struct"):
         heading += f"{place.name}, byte {access.address - place.address}: "
         place = byte_at(place.space, access.address)
+    if not target.has_history:
+        verb, machine = "read" if access.access == "read" else "written", target.machine
+        yield f"{heading}{place.name} {verb}; it is now {code_views.place_text(place, machine)}"
+        yield f"by {code_views.location(machine, access.pc)}"
+        return
     before = step_ending_at(target, access.cycle)
     if before is None:
         yield f"{heading}{place.name} {'read' if access.access == 'read' else 'written'}"

@@ -58,7 +58,8 @@ class Session:
 
     def where(self, previous: int | None = None, *, with_instruction: bool = False) -> Iterator[str]:
         self.next_to_list = None
-        yield reports.time_line(self.machine, self.machine.cycles if previous is None else previous)
+        time = reports.time_line(self.machine, self.machine.cycles if previous is None else previous)
+        yield f"{self.target.title}, {time}" if self.target.title else time
         yield from code_views.position(self.machine, with_instruction=with_instruction)
 
     def go_forward(
@@ -66,7 +67,9 @@ class Session:
     ) -> Iterator[str]:
         """Make a move, which any breakpoint ends, and report. It goes on past `passes` - 1 breakpoints."""
         machine, began, limit = self.machine, self.machine.cycles, self.limit_cycles
-        heard = {name: board_views.count_heard(end) for name, end in board_views.terminals(machine).items()}
+        # At a site the links never rest, and the controllers take what is sent on them.
+        terminals = {} if self.target.title else board_views.terminals(machine)
+        heard = {name: board_views.count_heard(end) for name, end in terminals.items()}
         events, reason = reports.EventDigest(), ""
         hits: list[Hit] = []
 
@@ -84,7 +87,7 @@ class Session:
                 if not (hits and passes_left) or self.is_interrupted:
                     break
                 self._pass_over(hits)
-        yield from events.lines(machine)
+        yield from events.lines(self.target)
         for name, count in heard.items():
             yield from board_views.serial_lines(machine, name, count)
         if hits:
@@ -124,7 +127,7 @@ class Session:
         for event in events:
             if event.cycle > self.machine.cycles:
                 undone.add(event)
-        yield from undone.lines(self.machine, " (undone)")
+        yield from undone.lines(self.target, " (undone)")
         if hits:
             yield from self._hit_lines(hits)
         elif self.is_interrupted:
@@ -139,14 +142,16 @@ class Session:
         hits: list[Hit] = []
         with self._listening(hits, events):
             action()
-        return [*events.lines(self.machine), *self._hit_lines(hits)]
+        return [*events.lines(self.target), *self._hit_lines(hits)]
 
     def _listening(self, hits: list[Hit], events: reports.EventDigest) -> ExitStack:
         hooks = self.breakpoints.arm(self.target, hits.append)
-        hooks.enter_context(self.machine.on_event(None, events.add))
+        hooks.enter_context(self.target.hearing_events(events.add))
         return hooks
 
     def _hit_lines(self, hits: list[Hit]) -> Iterator[str]:
-        for hit in self.breakpoints.count(hits):
+        # Boards can stop together, and then the one that was being looked at stays selected.
+        selected = self.target.selected
+        for hit in sorted(self.breakpoints.count(hits), key=lambda hit: hit.breakpoint.board == selected):
             self.target.selected = hit.breakpoint.board
             yield from reports.hit_lines(self.target, hit)

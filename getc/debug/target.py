@@ -1,10 +1,12 @@
 """What is being debugged. All running and all going back pass through here."""
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 
+from getc.board.events import describe_event
 from getc.common.files import StrPath
 from getc.common.units import MAX_CYCLES
-from getc.mcs51.events import StopReason
+from getc.mcs51.events import Event, StopReason
 from getc.mcs51.history import DEFAULT_BYTES, History
 from getc.mcs51.machine import Machine
 
@@ -38,9 +40,22 @@ class Runnable:
 class Target(Runnable):
     """Machines with their history."""
 
+    has_history = True
+
     def __init__(self, machine: Machine) -> None:
         super().__init__([machine])
         self._history = History(machine, DEFAULT_BYTES)
+
+    @property
+    def title(self) -> str:
+        """Names the selected machine, where there are several."""
+        return ""
+
+    def hearing_events(self, take: Callable[[Event], None]) -> AbstractContextManager[object]:
+        return self.machine.on_event(None, take)
+
+    def describe(self, event: Event) -> str:
+        return describe_event(event)
 
     @property
     def start(self) -> int:

@@ -11,9 +11,12 @@ from getc.common.text import printable
 from getc.mcs51.disassembler import decode, format_instruction
 from getc.mcs51.history import History, Step
 from getc.mcs51.machine import Machine
+from getc.site.site import Site
+from getc.site.text import NewsFilter, event_line, summary_lines
 
 _STEPS_SHOWN = 16
 _EVENTS_SHOWN = 10
+_SITE_EVENTS_SHOWN = 20
 _WAVEFORM_MS = 500
 _OTHER_STEPS = {"interrupt": "(an interrupt is entered)", "idle": "(idle)", "reset": "(held in reset)"}
 
@@ -37,6 +40,20 @@ def describe_ending(
             twin._rig.run(machine.cycles)
             twin._rig.run(machine.cycles)  # meets any input made there
         yield f"\nWaveforms from {clock.format(start)}: {display_name(vcd_path)}"
+
+
+def describe_site(site: Site) -> Iterator[str]:
+    seed, time = site._scenario.seed, site.clock.format(site.cycles)
+    yield f"The site is {site.mode} after {time} (cycle {site.cycles:,}), seed {seed}"
+    if events := list(filter(NewsFilter(), site.events))[-_SITE_EVENTS_SHOWN:]:
+        yield "\nLast events:"
+        yield from map(event_line, events)
+    yield "\nBoards:"
+    for number, board in site.boards.items():
+        lit = " ".join(led for led, is_lit in board.leds.items() if is_lit) or "none"
+        yield printable(f"  {number:>2}  next: {board.symbols.describe(board.pc)}; LEDs lit: {lit}")
+    yield ""
+    yield from summary_lines(site.summary())
 
 
 def _listing(machine: Machine, steps: list[Step]) -> Iterator[str]:

@@ -14,6 +14,7 @@ from getc.common.errors import Error
 if TYPE_CHECKING:
     from getc.board.board import Board
     from getc.mcs51.machine import Machine
+    from getc.site.site import Site
     from getc.testing.coverage_report import CoverageReport
     from getc.testing.workshop import Workshop
 
@@ -45,7 +46,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
-        "markers", "getc(**options): arguments for the test's boards and machines, such as image or channel"
+        "markers", "getc(**options): arguments for the test's boards, machines and sites, such as image"
     )
     if config.getoption("getc_cov") or config.getoption("getc_lcov"):
         from getc.testing import coverage_report
@@ -101,6 +102,18 @@ def board(_getc_workshop: "Workshop") -> "Board":
 def machine(_getc_workshop: "Workshop") -> "Machine":
     """A bare 8051 just switched on."""
     return _or_one_line(_getc_workshop.make_machine)
+
+
+@pytest.fixture
+def site(_getc_workshop: "Workshop") -> "Site":
+    """A trunked site just switched on."""
+    return _or_one_line(_getc_workshop.make_site)
+
+
+@pytest.fixture
+def make_site(_getc_workshop: "Workshop") -> Callable[..., "Site"]:
+    """Makes sites like `site`, with the arguments of getc.Site for what is to differ."""
+    return _getc_workshop.make_site
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""The arguments for a test's board or machine, from all the places that can give them."""
+"""The arguments for a test's board, machine or site, from all the places that can give them."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -12,12 +12,17 @@ from getc.board.board import Board
 from getc.common.errors import InvalidValue
 from getc.common.text import quoted, unknown_name
 from getc.mcs51.machine import Machine
+from getc.scenario.reading import TOP_KEYS
+from getc.site.site import Site
 from getc.testing.plugin import INI_SETTINGS
 
 Settings = dict[str, Any]
 
-_NAMES = {kind: (*signature(kind).parameters, "history") for kind in (Board, Machine)}
-_PATHS = ("image", "profile", "symbols")
+_NAMES: dict[type, tuple[str, ...]] = {
+    **{kind: (*signature(kind).parameters, "history") for kind in (Board, Machine)},
+    Site: ("scenario", "image", "profile", *TOP_KEYS),
+}
+_PATHS = ("image", "profile", "symbols", "scenario")
 _NUMBERS = ("channel", "ram_seed")
 # What a setting takes the place of, when that comes from further away.
 _DISPLACES = {
@@ -28,14 +33,14 @@ _DISPLACES = {
 }
 
 
-def settings_for(kind: type[Machine], item: pytest.Item, given: Mapping[str, Any]) -> Settings:
+def settings_for(kind: type[Machine | Site], item: pytest.Item, given: Mapping[str, Any]) -> Settings:
     """The nearest wins: what is given, then markers, the command line, and the ini file."""
     _check_names(given, _NAMES[kind])
     settings: Settings = {}
     for layer in (*_layers(item), _with_full_paths(given, item.config.rootpath)):
         displaced = {name for setting in layer for name in _DISPLACES.get(setting, ())}
         settings = {name: value for name, value in settings.items() if name not in displaced} | layer
-    # One file of tests may have both kinds.
+    # One file of tests may have every kind.
     return {name: value for name, value in settings.items() if name in _NAMES[kind]}
 
 
@@ -55,7 +60,7 @@ def _layers(item: pytest.Item) -> Iterator[Settings]:
         for marker in (marker for marker in node.own_markers if marker.name == "getc"):
             if marker.args:
                 raise InvalidValue("the getc marker takes only named arguments, as in getc(image='fw.hex')")
-            _check_names(marker.kwargs, _NAMES[Board] + _NAMES[Machine])
+            _check_names(marker.kwargs, _NAMES[Board] + _NAMES[Machine] + _NAMES[Site])
             yield _with_full_paths(marker.kwargs, config.rootpath)
 
 

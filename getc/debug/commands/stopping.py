@@ -88,6 +88,8 @@ def _add(
     *,
     is_temporary: bool = False,
 ) -> list[str]:
+    if session.target.title:
+        subject += f" in {session.target.title}"
     added = session.breakpoints.add(session.target.selected, trigger, kind, subject)
     added.condition, added.is_temporary = condition, is_temporary
     return [f"{added} {added.description}"]
