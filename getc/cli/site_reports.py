@@ -15,10 +15,10 @@ from getc.cli.running import Outcome, Runner
 from getc.cli.timeline import Timeline
 from getc.common.errors import InvalidValue
 from getc.common.files import StrPath, display_name, same_file
+from getc.common.toml_table import at_place
 from getc.mcs51.events import Event, Stop
 from getc.scenario.actions import read_time
 from getc.scenario.reading import STORY
-from getc.scenario.table import at_place
 from getc.site.events import describe_site_event
 from getc.site.modulation import recording_wav
 from getc.site.site import Site

@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from getc.common.errors import InvalidValue
 from getc.common.text import quoted
+from getc.common.toml_table import Reader, as_list, choice, flag, plain_key, read_table, whole
 from getc.common.units import format_duration, parse_duration_cycles
 from getc.scenario.model import (
     CONSOLE_END,
@@ -25,7 +26,6 @@ from getc.scenario.model import (
     Scenario,
     Service,
 )
-from getc.scenario.table import Reader, as_list, choice, flag, plain_key, read_table, whole
 
 MOST_GROUPS_IN_A_PATCH = 8
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from getc.scenario.table import Route, plain_key
+from getc.common.toml_table import Route, plain_key
 
 _QUOTES = "\"'\u201c\u201d\u2018\u2019"
 _NAME = rf"[{_QUOTES}]?[\w-]{{1,40}}+[{_QUOTES}]?"

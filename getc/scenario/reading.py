@@ -13,6 +13,18 @@ from getc.common.errors import Error, FileError, InvalidValue
 from getc.common.files import StrPath, display_name, read_text
 from getc.common.text import printable, quoted
 from getc.common.toml import parse_toml
+from getc.common.toml_table import (
+    Misplaced,
+    Reader,
+    as_list,
+    choice,
+    flag,
+    number,
+    placed,
+    plain_key,
+    read_table,
+    whole,
+)
 from getc.common.units import parse_frequency_hz
 from getc.scenario.actions import (
     board_reader,
@@ -37,18 +49,6 @@ from getc.scenario.model import (
     Scenario,
     Traffic,
     Trunking,
-)
-from getc.scenario.table import (
-    Misplaced,
-    Reader,
-    as_list,
-    choice,
-    flag,
-    number,
-    placed,
-    plain_key,
-    read_table,
-    whole,
 )
 
 SCENARIO_VERSION = 1

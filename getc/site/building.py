@@ -3,8 +3,8 @@
 from getc.board.board import Board
 from getc.board.switches import FAILSOFT_POSITION
 from getc.common.errors import InvalidValue
+from getc.common.toml_table import at_place
 from getc.scenario.model import CONSOLE_END, DOWNLINK, BoardSetup, Scenario
-from getc.scenario.table import at_place
 from getc.site.faults import isolate
 
 _FIRST_HZ = 851_012_500
