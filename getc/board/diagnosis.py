@@ -37,7 +37,7 @@ def diagnose(board: "Board") -> list[Finding]:
     about_rom = list(_of_the_rom(board))
     if about_rom and about_rom[0].kind == "blank_rom":
         return about_rom
-    wait = find_wait(board, devices_from=len(RAM))
+    wait = find_wait(board, len(RAM), RF_MODEM.start + board.profile.modem.watchdog_register)
     findings = [*about_rom, *_of_strays(board), *_of_reloading(board)]
     if wait:
         findings.append(_describe_wait(board, wait))
@@ -60,7 +60,7 @@ def _of_the_rom(board: "Board") -> Iterator[Finding]:
         size //= 2
     if size < len(rom):
         text = f"the dump is a PROM of {size // 1024} KB, {len(rom) // size} times over"
-        yield Finding("repeated_rom", text, keys=("addresses.prom_size",))
+        yield Finding("repeated_rom", f"{text}, which does no harm")
 
 
 def _of_strays(board: "Board") -> Iterator[Finding]:

@@ -13,7 +13,7 @@ LOOK_AHEAD_MS = 500
 _STEPS_WATCHED = 600
 _LARGEST_LOOP = 64
 _INSTRUCTIONS_TO_A_TEST = 4
-_INPUT_SFRS = ("P0", "P1", "P2", "P3", "TCON", "SCON")
+_DEVICE_SFRS = ("P0", "P1", "P2", "P3", "TCON", "SCON", "SBUF")
 _BIT_NAMES = {address: name for name, address in BITS.items()}
 _ACC_BITS = range(0xE0, 0xE8)
 _EA = 0x80
@@ -36,33 +36,46 @@ class Wait(NamedTuple):
     """As in IE, and 0 without EA."""
 
 
-def find_wait(machine: Machine, devices_from: int) -> Wait | None:
-    """None unless it stays in one small loop for another half second, or until the watchdog bites."""
+def find_wait(machine: Machine, devices_from: int, watchdog: int) -> Wait | None:
+    """None unless it stays in one small loop for another half second, or until the watchdog bites.
+
+    A loop that writes to a device or port is at work, unless it only services the watchdog at that address.
+    """
     if machine._rig.devices or machine._rig.is_in_site or next_step_kind(machine) == "reset":
         return None  # a copy would lack what may end the wait
     twin = machine._twin()
     twin.restore(machine.snapshot())
-    loop, reads = _watch_loop(twin, devices_from)
+    loop, accesses = _watch_loop(twin, devices_from)
     if not loop or len(loop) > _LARGEST_LOOP:
         return None
-    code = twin.code[:]
+    code, accesses = twin.code[:], [access for access in accesses if access.pc in loop]
+    if any(access.access == "write" and access.address != watchdog for access in accesses):
+        return None
+    polls = [(access.pc, _as_poll(code, access)) for access in accesses if access.access == "read"]
+    tested = {(pc, poll.address, poll.value & poll.mask) for pc, poll in polls}
+    if len(tested) > len({(pc, address) for pc, address, _ in tested}):
+        return None  # what it tests does change
     instructions = [decode(code, pc) for pc in loop]
     enabled, iram = twin.sfr["IE"], twin.iram[:]
     if not _stays_in(twin, instructions):
         return None
-    polls = {(read.space, read.address, read.pc): _as_poll(code, read) for read in reads if read.pc in loop}
     # One that reads nothing and counts is a long delay.
     if not polls and not enabled & _EA and twin.iram[:] != iram:
         return None
-    return Wait(min(loop), max(loop), tuple(dict.fromkeys(polls.values())), enabled if enabled & _EA else 0)
+    return Wait(
+        min(loop),
+        max(loop),
+        tuple({poll[:3]: poll for _, poll in polls}.values()),
+        enabled if enabled & _EA else 0,
+    )
 
 
 def _watch_loop(twin: Machine, devices_from: int) -> tuple[set[int], list[Access]]:
-    """The instructions that run at the lowest priority that runs at all, and what was read."""
-    reads: list[Access] = []
-    hooks = [twin.on_access("sfr", name, reads.append, access="read") for name in _INPUT_SFRS]
+    """The instructions that run at the lowest priority that runs at all, and the accesses to devices."""
+    accesses: list[Access] = []
+    hooks = [twin.on_access("sfr", name, accesses.append, access="any") for name in _DEVICE_SFRS]
     hooks.append(
-        twin.on_access("xram", devices_from, reads.append, access="read", length=0x10000 - devices_from)
+        twin.on_access("xram", devices_from, accesses.append, access="any", length=0x10000 - devices_from)
     )
     by_priority: dict[int, set[int]] = {}
     for _ in range(_STEPS_WATCHED):
@@ -73,7 +86,7 @@ def _watch_loop(twin: Machine, devices_from: int) -> tuple[set[int], list[Access
             break
     for hook in hooks:
         hook.remove()
-    return by_priority[min(by_priority)] if by_priority else set(), reads
+    return by_priority[min(by_priority)] if by_priority else set(), accesses
 
 
 def _stays_in(twin: Machine, instructions: list[Instruction]) -> bool:
@@ -91,7 +104,7 @@ def _as_poll(code: bytes, read: Access) -> Poll:
     instruction = decode(code, read.pc)
     if (bit := _bit_named_by(instruction)) is not None:
         return Poll(read.space, read.address, 1 << (bit & 7), read.value, _BIT_NAMES.get(bit, ""))
-    name = {0x88: "TCON", 0x98: "SCON"}.get(read.address, "")
+    name = {0x88: "TCON", 0x98: "SCON", 0x99: "SBUF"}.get(read.address, "")
     return Poll(read.space, read.address, _mask_applied_after(code, instruction), read.value, name)
 
 

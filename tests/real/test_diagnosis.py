@@ -85,6 +85,7 @@ def test_the_list_of_unmodelled_addresses_is_bounded():
         ("MOV DPTR,#0xA080 | top: MOVX A,@DPTR | JZ top", "status in register 1", ("modem.status_register",)),
         ("MOV DPTR,#0xC000 | top: MOVX A,@DPTR | JNZ top", "C000 (nothing modelled), which reads FF", ()),
         ("top: ACALL look | JC top | look: MOV C,P1.6 | RET", "pin P1.6", ("pins",)),
+        ("MOV DPTR,#0xA082 | top: MOVX @DPTR,A | JB P1.5,top", "pin P1.5", ("pins",)),
         ("JNB RI,$", "waiting on RI", ()),
         ("MOV IE,#0x81 | JNB 0x20.0,$", "INT0 on P3.2", ("pins.rf_interrupt", "modem.control_bits")),
         ("SJMP $", "reads no pin or device", ()),
@@ -110,6 +111,8 @@ def test_a_wait_is_found_under_a_busy_interrupt():
     [
         "MOV TMOD,#1 | SETB TR0 | top: JNB TF0,$ | CLR TF0 | CPL P1.7 | SJMP top",  # the timer will come
         "top: DJNZ R0,top | DJNZ R1,top | DJNZ R2,top | SJMP top",  # a long delay
+        "top: MOV DPTR,#0xA081 | MOVX A,@DPTR | JNB ACC.0,top | DEC DPL | MOVX @DPTR,A | SJMP top",  # sending
+        "top: CPL P1.7 | JB P1.5,top",
     ],
 )
 def test_a_wait_that_will_end_is_not_stuck(source):
