@@ -32,6 +32,8 @@ enum {
 };
 
 #define SYNC_MASK ((UINT64_C(1) << SYNC_BITS) - 1)
+/* Copies that agree this well make a frame, even if neither word can be corrected. */
+#define CLEAR 2.0f
 #define NEARLY_AS_GOOD 0.8f
 
 struct edacs_receiver {
@@ -125,7 +127,7 @@ static bool is_believable(const reading_t *reading, bool is_due, bool is_cut)
     if (good_words == 2)
         return wrong <= FEW ||
                (has_barker && wrong + words[0].corrected + words[1].corrected <= WORTH_A_LOOK);
-    return has_barker && wrong <= FEW && (good_words || (words[0].has_copies && words[1].has_copies));
+    return has_barker && wrong <= FEW && (good_words || fminf(words[0].clarity, words[1].clarity) > CLEAR);
 }
 
 /* Only for choosing between readings of one frame. */
@@ -148,7 +150,8 @@ static float sync_match(const float *levels, const float *signs)
     return even + odd;
 }
 
-/* Dotting resembles the sync at every place. Unlike words, it is the same again 40 bits later. */
+/* Dotting resembles the sync at every place. Unlike words, it is the same again 40 bits later.
+   Tones and noise near 4800 Hz need not be, but they alternate more than words do. */
 static bool is_dotting(const float *levels)
 {
     float power = 0, with_next = 0, with_copy = 0;
@@ -157,7 +160,7 @@ static bool is_dotting(const float *levels)
         with_next += levels[n] * levels[n + 1];
         with_copy += levels[n] * levels[n + CODEWORD_BITS];
     }
-    return with_next < -0.2f * power && with_copy > 0.2f * power;
+    return with_next < (with_copy > 0.2f * power ? -0.2f : -0.85f) * power;
 }
 
 /* A codeword shifted by a bit or two is often near another, so the first place that decodes will not do. */
@@ -188,6 +191,8 @@ static candidate_t best_frame_near(const edacs_receiver_t *receiver, int64_t cen
         bool is_due = receiver->chances && llabs(candidate.at - receiver->due_at) <= SLIP &&
                       candidate.inverted == receiver->inverted;
         if (!is_due && fabsf(match) <= NEARLY_AS_GOOD * best_match)
+            continue;
+        if (!is_recorded(receiver, candidate.at + FRAME_BITS - CODEWORD_BITS - OVERHANG))
             continue;
         for (int n = 0; n < FRAME_BITS + 2 * FRAME_MARGIN; n++)
             upright[n] = copysignf(1, match) * levels[shift - FRAME_MARGIN + n];

@@ -7,8 +7,10 @@
 enum {
     REACH = 3,
     DROOPS = 4,
-    /* Neighbouring levels for ringing, fading sums of past bits for AC coupling, an offset and a drift. */
-    TERMS = 2 * REACH + 1 + DROOPS + 2,
+    /* An offset, a drift and, for AC coupling, fading sums of past bits. */
+    BLIND_TERMS = 2 + DROOPS,
+    /* Then the neighbouring levels, for ringing. */
+    TERMS = BLIND_TERMS + 2 * REACH + 1,
 };
 
 static const float DROOP_MEMORY[DROOPS] = {0, 0.7f, 0.9f, 0.97f};
@@ -25,8 +27,8 @@ static float dot(const float *one, const float *other)
     return (a + b) + (c + d);
 }
 
-/* Gaussian elimination on the upper triangle. The last column is the right side, and then the solution. */
-static void solve(double system[TERMS][TERMS + 1])
+/* Gaussian elimination on the upper triangle. The last column is the right side. */
+static void eliminate(double system[TERMS][TERMS + 1])
 {
     for (int pivot = 0; pivot < TERMS; pivot++)
         for (int row = pivot + 1; row < TERMS; row++) {
@@ -34,11 +36,20 @@ static void solve(double system[TERMS][TERMS + 1])
             for (int column = row; column <= TERMS; column++)
                 system[row][column] -= factor * system[pivot][column];
         }
-    for (int row = TERMS - 1; row >= 0; row--) {
-        for (int column = row + 1; column < TERMS; column++)
-            system[row][TERMS] -= system[row][column] * system[column][TERMS];
-        system[row][TERMS] /= system[row][row];
+}
+
+/* The best weights for the first `count` terms alone. Returns the power that they leave unexplained. */
+static double solve(double system[TERMS][TERMS + 1], int count, double *weights)
+{
+    double unexplained = FRAME_BITS;
+    for (int row = count - 1; row >= 0; row--) {
+        double rest = system[row][TERMS];
+        unexplained -= rest * rest / system[row][row];
+        for (int column = row + 1; column < count; column++)
+            rest -= system[row][column] * weights[column];
+        weights[row] = rest / system[row][row];
     }
+    return unexplained;
 }
 
 void equalize(const float *levels, const float signs[FRAME_BITS], float equalized[FRAME_BITS])
@@ -56,7 +67,7 @@ void equalize(const float *levels, const float signs[FRAME_BITS], float equalize
     for (int k = 0; k < DROOPS; k++)
         terms[2 + k] = droops[k];
     for (int k = -REACH; k <= REACH; k++)
-        terms[2 + DROOPS + REACH + k] = levels + k;
+        terms[BLIND_TERMS + REACH + k] = levels + k;
     terms[TERMS] = signs;
 
     double system[TERMS][TERMS + 1];
@@ -66,12 +77,15 @@ void equalize(const float *levels, const float signs[FRAME_BITS], float equalize
         /* On a clean signal some terms repeat others. */
         system[row][row] += 0.1;
     }
-    solve(system);
+    eliminate(system);
+    /* Past bits foretell dotting and long runs without any signal. That share of the fit is taken out. */
+    double weights[TERMS], blind_weights[TERMS] = {0};
+    double blind_share = solve(system, TERMS, weights) / solve(system, BLIND_TERMS, blind_weights);
 
     for (int n = 0; n < FRAME_BITS; n++)
         equalized[n] = 0;
     for (int k = 0; k < TERMS; k++) {
-        float weight = (float)system[k][TERMS];
+        float weight = (float)(weights[k] - blind_share * blind_weights[k]);
         for (int n = 0; n < FRAME_BITS; n++)
             equalized[n] += weight * terms[k][n];
     }

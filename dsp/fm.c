@@ -5,7 +5,7 @@
 
 #include "dsp/lowpass.h"
 
-enum { TURN_BITS = 12, TURN = 1 << TURN_BITS, STAGES = 4, TAPS = 64 };
+enum { TURN_BITS = 12, TURN = 1 << TURN_BITS, STAGES = 4, TAPS = 64, DELAY = (TAPS + STAGES) / 2 };
 
 /* Passes 3 kHz of deviation at 9600 bit/s with some mistuning, and stops a channel 25 kHz away. */
 #define CHANNEL_HALF_WIDTH_HZ 9000.0
@@ -19,7 +19,7 @@ typedef struct {
 } arm_t;
 
 struct fm_receiver {
-    uint32_t phase, phase_step, decimation, gathered, oldest;
+    uint32_t phase, phase_step, decimation, gathered, oldest, skipped;
     float audio_per_radian, cic_scale;
     int16_t cosine[TURN];
     float taps[TAPS];
@@ -88,7 +88,10 @@ size_t fm_receive(fm_receiver_t *fm, const uint8_t *iq, size_t pairs, float *aud
         float re = next_filtered(fm, &fm->i), im = next_filtered(fm, &fm->q);
         fm->oldest = (fm->oldest + 1) % TAPS;
         float turned = atan2f(im * fm->i.last - re * fm->q.last, re * fm->i.last + im * fm->q.last);
-        audio[written++] = turned * fm->audio_per_radian;
+        if (fm->skipped < DELAY)
+            fm->skipped++;
+        else
+            audio[written++] = turned * fm->audio_per_radian;
         fm->i.last = re;
         fm->q.last = im;
     }

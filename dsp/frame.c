@@ -73,6 +73,11 @@ static void read_levels(const bch_t *bch, const float *levels, attempt_t *attemp
     reading->clarity = (reading->words[0].clarity + reading->words[1].clarity) / 2;
 }
 
+static bool is_fair(const word_t *word)
+{
+    return word->value != NO_WORD && word->corrected < 2 && word->clarity > GOOD_CLARITY / 2;
+}
+
 static bool is_certain(const word_t *word)
 {
     return word->value != NO_WORD && !word->corrected && word->clarity > GOOD_CLARITY;
@@ -127,7 +132,8 @@ reading_t frame_read(const bch_t *bch, const float *raw_levels)
     if (is_certain(&best.words[0]) && is_certain(&best.words[1]))
         return best;
 
-    for (size_t k = 0; k < sizeof FIRST_AIDS / sizeof *FIRST_AIDS && best.clarity < 2 * GOOD_CLARITY; k++) {
+    bool needs_first_aid = !is_fair(&best.words[0]) || !is_fair(&best.words[1]);
+    for (size_t k = 0; needs_first_aid && k < sizeof FIRST_AIDS / sizeof *FIRST_AIDS; k++) {
         give_first_aid(&FIRST_AIDS[k], levels, treated);
         read_levels(bch, treated, &next);
         if (next.reading.clarity > current.reading.clarity)
