@@ -23,6 +23,14 @@ def error_places() -> list[int]:
     return places
 
 
+def sequence_of_511_bits() -> list[int]:
+    """ITU-T O.150's, x^9 + x^5 + 1. Eight times over, it fills whole bytes."""
+    bits = [1] * 9
+    while len(bits) < 8 * 511:
+        bits.append(bits[-9] ^ bits[-5])
+    return [int("".join(map(str, bits[at : at + 8])), 2) for at in range(0, len(bits), 8)]
+
+
 def main() -> None:
     bch = [remainder(byte << 12, BCH_GENERATOR) for byte in range(256)]
     crc = [remainder(byte << 16, CRC_GENERATOR) for byte in range(256)]
@@ -32,6 +40,7 @@ def main() -> None:
         "BCH_ERROR_PLACES": error_places(),
         "CRC_HIGH": [value >> 8 for value in crc],
         "CRC_LOW": [value & 255 for value in crc],
+        "TEST_SEQUENCE": sequence_of_511_bits(),
     }
     for name, values in tables.items():
         print(f"#define {name} {{{', '.join(map(str, values))}}}")

@@ -7,6 +7,7 @@
 #include "drivers/transmitter.h"
 #include "drivers/uart.h"
 #include "roles.h"
+#include "tables.h"
 
 #define STEP_TIME BEATS(1000)
 #define ENOUGH_WAITING 12
@@ -15,15 +16,13 @@ enum { STEP_DOTTING, STEP_TONE, STEP_ONES, STEP_ZEROS, STEP_RANDOM, STEP_LOW_SPE
 
 static __xdata uint8_t step;
 
-/* ITU-T O.150's 511-bit sequence, x^9 + x^5 + 1. */
+/* From a table: working it out for both modems would take more time than the 8031 has. */
 static uint8_t random_pattern(__xdata uint16_t *state)
 {
-    uint8_t i;
-    if (!*state)
-        *state = 0x1FF;
-    for (i = 0; i < 2; i++)
-        *state = (*state << 4 | ((*state >> 5 ^ *state >> 1) & 15)) & 0x1FF;
-    return *state;
+    static const __code uint8_t sequence[] = TEST_SEQUENCE;
+    uint16_t place = *state;
+    *state = place == sizeof sequence - 1 ? 0 : place + 1;
+    return sequence[place];
 }
 
 static uint8_t pattern(__xdata uint16_t *state)
