@@ -33,6 +33,8 @@ QUEUE_LENGTH = 32
 _BOARD_TIMEOUT = ms(1600)
 _CONTROL_TIMEOUT = ms(300)
 _APPOINT_AGAIN = ms(150)
+# At power-on board 1 is to be the control channel. With S3-8 open it does not report, but starts itself.
+_WAIT_FOR_BOARD_1 = ms(600)
 _OFFER_TIMEOUT = ms(90)
 _OFFER_TRIES = 3
 _REQUEST_LIFE = ms(4000)
@@ -259,6 +261,8 @@ class Controllers(Struct):
 
     def _appoint_control(self, site: "Outside") -> None:
         """The board obeys only if it still hears no sync, so this cannot make a second control channel."""
+        if site.now < _WAIT_FOR_BOARD_1 and 1 not in self.reports:
+            return
         able = (
             n for n, report in self.reports.items() if report.state in _CAN_BE_CONTROL and not report.has_sync
         )
