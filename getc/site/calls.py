@@ -41,6 +41,10 @@ class Call(Struct):
         what = (action.radio, action.to, action.callee, action.service, action.emergency)
         return cls(number, *what, action.length, action.at)
 
+    @property
+    def _request(self) -> tuple[object, ...]:
+        return self.radio, self.to, self.callee, self.service, self.emergency, self.length, self.requested
+
     def _id(self, callee: int) -> CallId:
         flags = SERVICES.index(self.service) | DESTINATIONS.index(self.to) << 2
         return CallId(

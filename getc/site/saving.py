@@ -14,6 +14,8 @@ from getc.mcs51.snapshot import Snapshot
 from getc.mcs51.snapshot import restore_snapshot as restore_board
 from getc.scenario.model import Scenario
 from getc.site.building import setups_of
+from getc.site.consistency import require_possible_scenario, require_possible_state
+from getc.site.events import SITE_KINDS
 from getc.site.outside import OutsideState
 from getc.site.summary import Load
 from getc.site.timebase import TICK_CYCLES
@@ -69,7 +71,6 @@ def _adopt(site: "Site", rest: dict[str, Any]) -> None:
     require(
         0 <= site.cycles - state.now < TICK_CYCLES and state.now % TICK_CYCLES == 0, "its clocks disagree"
     )
-    require(state.carriers.keys() == outside.carriers.keys(), "it has the wrong channels")
     # In the order of their numbers, however the file has them.
     state.carriers = dict(sorted(state.carriers.items()))
     outside.adopt(state)
@@ -115,10 +116,17 @@ def site_to_data(site: "Site") -> dict[str, Any]:
 
 def build_from_data(site: "Site", data: dict[str, Any]) -> None:
     scenario = _from_data(data["scenario"], Scenario)
-    require(1 <= scenario.channels <= 20, "it has an impossible number of channels")
+    require_possible_scenario(scenario)
     boards = {number: machine_from_data(data["boards"][str(number)]) for number in setups_of(scenario)}
     require(
         len(boards) <= 22 and all(isinstance(board, Board) for board in boards.values()), "a board is missing"
     )
     site._assemble(scenario, boards)
     _adopt(site, data["state"])
+    require_possible_state(site._outside.state, scenario)
+    events = [*site._log.kept, *site._log.early]
+    require(
+        all(its.kind in SITE_KINDS and isinstance(its.details.get("board", 0), int) for its in events),
+        "an event is malformed",
+    )
+    require(site._load.busy.keys() == site._load.total.keys(), "its CPU times are incomplete")

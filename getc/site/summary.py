@@ -64,6 +64,8 @@ def summarise(state: OutsideState, load: Load) -> dict[str, Any]:
         "access_ms": _access_times(state.calls),
         "changeovers": [its.as_dict() | {"ms": _ms(its.cycles)} for its in state.service.changeovers],
         "cpu_percent": {
-            role: round(100 * load.busy[role] / total, 1) for role, total in sorted(load.total.items())
+            role: round(100 * load.busy[role] / total, 1)
+            for role, total in sorted(load.total.items())
+            if total
         },
     }
