@@ -1,6 +1,9 @@
 """Where the GETC's parts sit on the 8031's bus and pins: LBI-31858, Table 2."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from getc.board.profile import Profile
 
 PROM_SIZE = 0x8000  # U2, in code space
 
@@ -27,6 +30,49 @@ def describe_external(address: int, access: Literal["read", "write"] | None = No
         # So low a number may as well be a table in the PROM, or no address at all.
         return None if address in RAM else part
     return part and f"{access} {part}"
+
+
+def describe_by_profile(
+    profile: "Profile", address: int, access: Literal["read", "write"] | None
+) -> str | None:
+    """As `describe_external`, through the profile's mirrors and with its names in brackets."""
+    address = _unmirrored(profile, address)
+    text, uses = describe_external(address, access), []
+    if access == "read" and address in SWITCH_BUFFERS:
+        switches = {profile.switches.s1: "S1", profile.switches.s2: "S2", profile.switches.s3: "S3"}
+        uses = [name for buffer, name in switches.items() if buffer == SWITCH_BUFFERS[address]]
+    for modem in (RF_MODEM, LINE_MODEM):
+        if access and address in modem:
+            names = ["data", "status"] if access == "read" else ["data", "control"]
+            names += ["watchdog"] * (access == "write" and modem is RF_MODEM)
+            uses = [
+                name for name in names if getattr(profile.modem, f"{name}_register") == address - modem.start
+            ]
+    return f"{text} [{', '.join(uses)}]" if uses else text
+
+
+def pin_names(profile: "Profile") -> dict[int, str]:
+    """The manual's pins, and in brackets the profile's."""
+    names = dict(PIN_NAMES)
+    for name in profile.pins.__struct_fields__:
+        port, bit = getattr(profile.pins, name)[1:].split(".")
+        address = 0x80 + 0x10 * int(port) + int(bit)
+        names[address] = f"{names.get(address, '')} [{name}]".lstrip()
+    return names
+
+
+def _unmirrored(profile: "Profile", address: int) -> int:
+    """In the order of hw/bus.c."""
+    masks = profile.addresses
+    for ignored, part in (
+        (0, [MODEM_BOARD]),
+        (masks.modem_ignores, [*RF_MODEM, *LINE_MODEM]),
+        (masks.latch_ignores, LATCHES),
+        (masks.ram_ignores, RAM),
+    ):
+        if address & ~ignored in part:
+            return address & ~ignored
+    return address
 
 
 def _part_at(address: int) -> str | None:

@@ -5,7 +5,7 @@ from getc.mcs51.machine import Machine
 
 
 def instruction_at(machine: Machine, address: int) -> Instruction:
-    return decode(machine.code._buffer, address)
+    return decode(machine.code, address)
 
 
 def after_instructions(machine: Machine, address: int, count: int) -> int:

@@ -103,8 +103,6 @@ def disassembly(machine: Machine, start: int, end: int) -> Iterator[tuple[int | 
     listing = Listing(
         machine.code[:], [range(start, stop)], cpu=_cpu(machine), symbols=machine.symbols, wiring=wiring
     )
-    if start and not machine.symbols.name_at(start) and listing.labels.get(start, "").endswith("_vector"):
-        del listing.labels[start]  # only the code before a vector shows whether it is used as one
     for text in filter(None, listing.lines()):
         found = _INSTRUCTION_LINE.match(text)
         yield int(found[1], 16) if found else None, text

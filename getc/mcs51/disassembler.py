@@ -1,8 +1,8 @@
 """Machine code to text: one instruction, or a linear listing of an image."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import groupby
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 from getc.mcs51.opcodes import MOV_DIRECT_DIRECT, OPCODES, OPERAND_BYTES, UNDEFINED_OPCODE
 from getc.mcs51.registers import BITS, BITS_8032, SFRS, SFRS_8032, VECTORS, VECTORS_8032
@@ -28,6 +28,13 @@ _BIT_NAMES = {
     cpu: {address: name for name, address in bits.items() if address & 0xF8 not in _PORTS}
     for cpu, bits in (("8031", BITS), ("8032", BITS_8032))
 }
+
+
+class Code(Protocol):
+    """Bytes, or a machine's `code`."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, address: int, /) -> int: ...
 
 
 class Operand(NamedTuple):
@@ -69,7 +76,7 @@ class Wiring(NamedTuple):
     pins: Mapping[int, str]  # by bit address
 
 
-def decode(code: Sequence[int], address: int) -> Instruction:
+def decode(code: Code, address: int) -> Instruction:
     """The instruction at an address. Addresses wrap at 64 KB, and beyond the end of `code` all is FF."""
     address &= 0xFFFF
     first = _fetch(code, address)
@@ -92,7 +99,7 @@ def decode(code: Sequence[int], address: int) -> Instruction:
     return Instruction(address, raw, opcode.mnemonic, tuple(operands), opcode.cycles)
 
 
-def _fetch(code: Sequence[int], address: int) -> int:
+def _fetch(code: Code, address: int) -> int:
     return code[address] if address < len(code) else _BLANK
 
 
@@ -116,7 +123,7 @@ def _format_operand(operand: Operand, cpu: Cpu, label_at: Callable[[int], str | 
     if kind == "direct":
         return _byte_name(value, cpu)
     if kind.endswith("bit"):
-        return kind.removesuffix("bit") + _bit_name(value, cpu)
+        return kind.removesuffix("bit") + bit_name(value, cpu)
     return f"#0x{value:0{2 * OPERAND_BYTES[kind]}X}"
 
 
@@ -124,7 +131,7 @@ def _byte_name(address: int, cpu: Cpu) -> str:
     return _SFR_NAMES[cpu].get(address, f"0x{address:02X}")
 
 
-def _bit_name(address: int, cpu: Cpu) -> str:
+def bit_name(address: int, cpu: Cpu) -> str:
     byte = address & 0xF8 if address >= 0x80 else 0x20 + address // 8
     return _BIT_NAMES[cpu].get(address, f"{_byte_name(byte, cpu)}.{address & 7}")
 
@@ -186,7 +193,7 @@ class Listing:
                 continue
             for instruction in run:
                 yield self._line(instruction, dptr)
-                dptr = _dptr_after(instruction, dptr)
+                dptr = dptr_after(instruction, dptr)
 
     def _sweep(self, first: int, last: int) -> Iterator[Instruction]:
         for used in self._used:
@@ -211,6 +218,12 @@ class Listing:
             if each.falls_through and each.raw[0] not in (_BLANK, _NOP) and each.next_address != 0
         }
         vectors = VECTORS_8032 if self._cpu == "8032" else VECTORS
+        # The code before may lie outside the ranges that are listed.
+        entries -= {
+            used.start
+            for used in self._used
+            if used.start in vectors.values() and self._is_run_into(used.start)
+        }
         names = {
             address: name if name == "reset" else f"{name}_vector"
             for name, address in vectors.items()
@@ -220,6 +233,15 @@ class Listing:
             if name := self._symbols.name_at(symbol.address):
                 names[symbol.address] = name
         return names
+
+    def _is_run_into(self, address: int) -> bool:
+        before, at = None, 0
+        while at < address:
+            before = decode(self._code, at)
+            at += len(before.raw)
+        return before is not None and (
+            at > address or (before.falls_through and before.raw[0] not in (_BLANK, _NOP))
+        )
 
     def _line(self, instruction: Instruction, dptr: int | None) -> str:
         text = format_instruction(instruction, cpu=self._cpu, label_at=self.labels.get)
@@ -248,7 +270,7 @@ def _is_blank(instruction: Instruction) -> bool:
     return instruction.raw[0] == _BLANK
 
 
-def _dptr_after(instruction: Instruction, dptr: int | None) -> int | None:
+def dptr_after(instruction: Instruction, dptr: int | None) -> int | None:
     """What DPTR holds at the next address, or None if straight-line code does not say."""
     if instruction.is_call or not instruction.falls_through:
         return None

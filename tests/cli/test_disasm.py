@@ -21,7 +21,7 @@ def image(tmp_path):
 
 
 def listed(*args):
-    status, stdout, stderr = run_getc("disasm", *args)
+    status, stdout, stderr = run_getc("disasm", "--linear", *args)
     assert (status, stderr) == (0, "")
     return [" ".join(line.split()) for line in stdout.splitlines()]
 

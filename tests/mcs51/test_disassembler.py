@@ -152,3 +152,10 @@ def test_the_use_of_dptr_chooses_between_code_and_xdata_symbols():
         "0003 93 MOVC A,@A+DPTR ; table",
         "0004 E0 MOVX A,@DPTR ; buffer",
     ]
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"), [("MOV SP,#0x40 | CLR A", {}), ("LJMP 0x40 | RETI", {3: "int0_vector"})]
+)
+def test_a_range_that_starts_at_a_vector_heeds_the_code_before(source, expected):
+    assert Listing(assemble(source), [range(3, 4)]).labels == expected
