@@ -1,17 +1,19 @@
 """The GETC: its logic board, with the exciter's synthesizer and the far end of each link."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from functools import cache, cached_property, lru_cache, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from getc._native import ffi, lib
+from getc.board.analog_links import AudioLinks
 from getc.board.events import EVENT_KINDS, decode_event
 from getc.board.jumpers import JumperChanges, jumper_input, jumper_settings
 from getc.board.parts import LINK_BAUD, Bits, Bus, ModemLink, SerialLink, Synthesizer, parse_bits
 from getc.board.profile import CRYSTAL_HZ, CYCLES_PER_SECOND, LATCH_NAMES, Profile, ProfileSource
 from getc.board.stub import STUB_IMAGE, STUB_SOURCE
-from getc.board.switches import DEFAULT_CHANNEL, DEFAULT_FREQUENCY, FREQUENCY_POSITIONS, POSITIONS, Switches
+from getc.board.switches import DEFAULT_CHANNEL, DEFAULT_FREQUENCY, POSITIONS, Switches
 from getc.board.wiring import LEDS, board_signals, c_wiring
 from getc.common.checks import one_of, whole_number
 from getc.common.errors import InvalidValue
@@ -20,7 +22,7 @@ from getc.common.images import Image, ImageSource, load_image
 from getc.common.units import Quantity
 from getc.mcs51.clock import Clock, Time
 from getc.mcs51.events import Event
-from getc.mcs51.machine import ADDRESS_SPACE, Machine, is_8032
+from getc.mcs51.machine import ADDRESS_SPACE, Machine, _path, is_8032
 from getc.mcs51.rig import Rig
 from getc.mcs51.symbols import Symbols
 from getc.mcs51.terminal import Terminal
@@ -76,7 +78,9 @@ class Board(Machine):
         lib.getc_init(c, code_pointer, c_wiring(profile), is_8032(cpu))
         signals = board_signals(profile)
         led_masks = {led.lower(): signals[led.lower()].mask for led in LEDS}
-        decode = partial(decode_event, led_masks, c.wiring.synth.reference_hz)
+        decode = partial(
+            decode_event, led_masks, c.wiring.synth.reference_hz, profile.switches.frequency_code
+        )
         rig = Rig(c, Clock(CRYSTAL_HZ), EVENT_KINDS, decode, keep=(code_pointer,))
         self._attach(rig, prom, code, signals, engine, skip_idle, symbols, ram_seed)
         self._build += (profile, self._jumpers)
@@ -90,6 +94,7 @@ class Board(Machine):
         self.rf = ModemLink(rig, lib.GETC_MODEM_RF)
         self.line = ModemLink(rig, lib.GETC_MODEM_LINE)
         self.synth = Synthesizer(rig)
+        self._audio = AudioLinks()
 
     @cached_property
     def symbols(self) -> Symbols:
@@ -117,7 +122,8 @@ class Board(Machine):
     @property
     def switches(self) -> Switches:
         """The DIP switches. Firmware sees a change only when it next reads them."""
-        return Switches(*self._rig.c.state.inputs[lib.GETC_INPUT_SWITCHES].to_bytes(3, "little"))
+        s1, s2, s3 = self._rig.c.state.inputs[lib.GETC_INPUT_SWITCHES].to_bytes(3, "little")
+        return Switches(s1, s2, s3, order=self._profile.switches.frequency_code)
 
     @switches.setter
     def switches(self, setting: SwitchSetting) -> None:
@@ -148,6 +154,23 @@ class Board(Machine):
         self._rig.require_room(len(levels) + 1)
         for number, level in enumerate(levels + b"\1"):
             self.drive("lsd_in", level, at=start + number * _LOW_SPEED_BIT_CYCLES)
+
+    def record_audio(
+        self, modulation: StrPath | None = None, *, cg_hi: StrPath | None = None
+    ) -> AbstractContextManager[None]:
+        """Stream MODULATION and CG HI to WAV files during a `with` block. An exception writes neither."""
+        from getc.board.analog_output import recording_audio
+
+        modulation, cg_hi = (None if path is None else _path(path) for path in (modulation, cg_hi))
+        return recording_audio(self, modulation, cg_hi)
+
+    def receive_audio(
+        self, path: StrPath, *, at: Time | None = None, rate: int | None = None
+    ) -> AbstractContextManager[None]:
+        """Play a recording into VOL/SQ HI during a `with` block. `rate` is for raw 16-bit samples."""
+        from getc.board.analog_input import receiving_audio
+
+        return receiving_audio(self, _path(path), at, rate)
 
     def wait_for_synth_load(self, *, within_ms: float) -> Event:
         """Run until SYNTH LD EN next rises. The event has `r`, `n`, `a` and `hz`."""
@@ -198,12 +221,11 @@ def _switch_setting(
         if frequency is not None or channel is not None:
             raise InvalidValue("give either the switches, or a frequency and channel to set them from")
         return Switches.parse(switches)
-    setting = Switches.for_channel(
-        DEFAULT_FREQUENCY if frequency is None else frequency, DEFAULT_CHANNEL if channel is None else channel
+    return Switches.for_channel(
+        DEFAULT_FREQUENCY if frequency is None else frequency,
+        DEFAULT_CHANNEL if channel is None else channel,
+        order=profile.switches.frequency_code,
     )
-    if profile.switches.frequency_code == FREQUENCY_POSITIONS:
-        return setting
-    return setting._with_number(profile.switches.frequency_code, setting.frequency_code)
 
 
 def _as_word(switches: Switches) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from getc._native import lib
-from getc.board.switches import Switches
+from getc.board.switches import Switches, hz_of_code
 from getc.board.wiring import LEDS, STATUS_LEDS, constants
 from getc.common.units import format_mhz
 from getc.mcs51.events import Event
@@ -31,7 +31,6 @@ def _synth_load(reference_hz: int, word: int, packed: int) -> dict[str, Any]:
 _DETAILS: dict[str, Callable[[int, int], dict[str, Any]]] = {
     "reset": lambda a, _: {"cause": _RESET_CAUSES[a]},
     "watchdog_reset": lambda *_: {"cause": "watchdog"},
-    "switches": lambda a, _: {"s1": a & 0xFF, "s2": a >> 8 & 0xFF, "s3": a >> 16 & 0xFF},
     "synth_lock": lambda _, b: {"hz": b},
     "ptt": lambda a, _: {"on": bool(a)},
     "cts": lambda a, _: {"on": bool(a)},
@@ -42,11 +41,21 @@ _DETAILS: dict[str, Callable[[int, int], dict[str, Any]]] = {
 
 
 def decode_event(
-    latch_masks: Mapping[str, int], reference_hz: int, cycle: int, number: int, a: int, b: int
+    latch_masks: Mapping[str, int],
+    reference_hz: int,
+    switch_order: tuple[str, ...],
+    cycle: int,
+    number: int,
+    a: int,
+    b: int,
 ) -> Event:
     kind = _KIND_NAMES[number]
     if kind == "synth_load":
         return Event(cycle, kind, _synth_load(reference_hz, a, b))
+    if kind == "switches":
+        s1, s2, s3 = a & 0xFF, a >> 8 & 0xFF, a >> 16 & 0xFF
+        code = Switches(s1, s2, s3, order=switch_order).frequency_code
+        return Event(cycle, kind, {"s1": s1, "s2": s2, "s3": s3, "frequency_code": code})
     if kind == "leds":
         return Event(cycle, kind, {"lit": [led for led in STATUS_LEDS if a & latch_masks[led.lower()]]})
     return Event(cycle, kind, _DETAILS[kind](a, b) if kind in _DETAILS else {})
@@ -64,8 +73,9 @@ _EARLY_TEXT = {
 
 def _describe_switches(event: Event) -> str:
     switches = Switches(event.s1, event.s2, event.s3)
-    hz = switches.hz
-    frequency = f"invalid frequency code {switches.frequency_code}" if hz is None else f"{format_mhz(hz)} MHz"
+    code = event.details.get("frequency_code", switches.frequency_code)  # older saved files lack it
+    hz = hz_of_code(code)
+    frequency = f"invalid frequency code {code}" if hz is None else f"{format_mhz(hz)} MHz"
     role = "" if switches.role == "site channel" else f" ({switches.role})"
     options = ", data inverted" * switches.invert + ", forced failsoft" * switches.failsoft
     return f"switches read: {frequency}, channel {switches.channel}{role}{options}"

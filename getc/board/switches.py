@@ -6,7 +6,7 @@ The manual says which positions set the frequency, but not how. That a code coun
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from getc.common.checks import whole_number
@@ -52,11 +52,16 @@ class Switches:
     s1: int
     s2: int
     s3: int
+    order: tuple[str, ...] = field(default=FREQUENCY_POSITIONS, compare=False, repr=False, kw_only=True)
+    """The positions of the frequency code, least significant first: a profile's `switches.frequency_code`."""
 
     def __post_init__(self) -> None:
         for name in NAMES:
-            field = name.lower()
-            object.__setattr__(self, field, whole_number(name, getattr(self, field), 255))
+            object.__setattr__(self, name.lower(), whole_number(name, getattr(self, name.lower()), 255))
+        order = tuple(self.order) if isinstance(self.order, Sequence) else ()
+        if order != FREQUENCY_POSITIONS and sorted(map(str, order)) != sorted(FREQUENCY_POSITIONS):
+            raise InvalidValue("order must list S1-1 to S1-7 and S2-1 to S2-4, once each")
+        object.__setattr__(self, "order", order)
 
     @classmethod
     def for_channel(
@@ -66,11 +71,12 @@ class Switches:
         *,
         invert: bool = True,
         failsoft: bool = False,
+        order: tuple[str, ...] = FREQUENCY_POSITIONS,
     ) -> Self:
         """The setting for a transmit frequency and channel number, with unused positions closed."""
         return (
-            cls(0, 0, 0)
-            ._with_number(FREQUENCY_POSITIONS, _frequency_code(parse_frequency_hz(frequency)))
+            cls(0, 0, 0, order=order)
+            ._with_number(order, _frequency_code(parse_frequency_hz(frequency)))
             ._with_number(CHANNEL_POSITIONS, whole_number("channel", channel, 31))
             .with_position(INVERT_POSITION, open=invert)
             .with_position(FAILSOFT_POSITION, open=failsoft)
@@ -84,7 +90,7 @@ class Switches:
         from 1 to 8, written with 0 and 1 or with C and O for closed and open.
         """
         if isinstance(value, Switches):
-            return cls(value.s1, value.s2, value.s3)
+            return cls(value.s1, value.s2, value.s3, order=value.order)
         if isinstance(value, str):
             named = _split_groups(value)
         elif isinstance(value, Mapping):
@@ -107,23 +113,22 @@ class Switches:
 
     def is_open(self, position: str) -> bool:
         """Whether a position such as "S2-8" is open (off)."""
-        field, mask = _locate(position)
-        return bool(getattr(self, field) & mask)
+        switch, mask = _locate(position)
+        return bool(getattr(self, switch) & mask)
 
     def with_position(self, position: str, *, open: bool) -> Self:
-        field, mask = _locate(position)
-        byte = getattr(self, field)
-        return replace(self, **{field: byte | mask if open else byte & ~mask})
+        switch, mask = _locate(position)
+        byte = getattr(self, switch)
+        return replace(self, **{switch: byte | mask if open else byte & ~mask})
 
     @property
     def frequency_code(self) -> int:
-        return self._number(FREQUENCY_POSITIONS)
+        return self._number(self.order)
 
     @property
     def hz(self) -> int | None:
         """The transmit frequency, or None if the code lies beyond 870 MHz."""
-        code = self.frequency_code
-        return LOWEST_HZ + code * STEP_HZ if code <= HIGHEST_FREQUENCY_CODE else None
+        return hz_of_code(self.frequency_code)
 
     @property
     def channel(self) -> int:
@@ -150,6 +155,10 @@ class Switches:
         for bit, position in enumerate(positions):
             switches = switches.with_position(position, open=bool(number >> bit & 1))
         return switches
+
+
+def hz_of_code(code: int) -> int | None:
+    return LOWEST_HZ + code * STEP_HZ if code <= HIGHEST_FREQUENCY_CODE else None
 
 
 def _frequency_code(hz: int) -> int:

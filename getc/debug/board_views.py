@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from getc.board.board import Board
 from getc.board.events import describe_event
-from getc.board.switches import FREQUENCY_POSITIONS
 from getc.board.wiring import LEDS
 from getc.common.units import format_mhz
 from getc.debug.target import Target
@@ -39,8 +38,7 @@ def leds(board: Board) -> Iterator[str]:
 
 
 def switch_meaning(board: Board) -> str:
-    code = board.switches._number(board.profile.switches.frequency_code)
-    hz = board.switches._with_number(FREQUENCY_POSITIONS, code).hz
+    hz = board.switches.hz
     frequency = "invalid frequency" if hz is None else f"{format_mhz(hz)} MHz"
     return f"{frequency}, channel {board.switches.channel}"
 
