@@ -56,6 +56,23 @@ def timing(
         str | None,
         typer.Option("--drift", metavar="PERCENT", help="How far from the baseline is too far. Default: 2."),
     ] = None,
+    capture_path: Annotated[
+        str | None,
+        typer.Option("--capture", metavar="FILE", help="Check a logic analyser's .sr, VCD or CSV file."),
+    ] = None,
+    signals: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--signal", metavar="NAME=CHANNEL", help="In the capture, such as clk=D1. Can be repeated."
+        ),
+    ] = None,
+    side: Annotated[
+        str | None, typer.Option("--side", metavar="latch|j6", help="Where the probes were. Default: detect.")
+    ] = None,
+    sample_rate: Annotated[
+        str | None,
+        typer.Option("--sample-rate", metavar="RATE", help="Such as 1MHz, if the capture does not say."),
+    ] = None,
     engine: options.EngineOption = "native",
     cpu: options.CpuOption = "8031",
     as_json: options.JsonOption = False,
@@ -64,19 +81,26 @@ def timing(
 ) -> None:
     """Measure a ROM's signals against the manual's timings.
 
-    The exit status is 1 if a timing is violated, was never seen, or has drifted from the baseline.
+    The exit status is 1 if a timing is violated, was never seen, or has drifted from the baseline, or if a
+    capture is inconclusive or loads other words than the ROM does.
     """
     from getc.board.timing import baseline
     from getc.board.timing.limits import parse_percent
     from getc.board.timing.measuring import Measurement
-    from getc.cli.building import build_machine
+    from getc.cli.building import _jumper_changes, _refuse, build_machine
     from getc.cli.running import Runner
 
+    if capture_path is None:
+        _refuse(
+            {"--signal": signals or None, "--side": side, "--sample-rate": sample_rate}, "needs --capture"
+        )
+    else:
+        _refuse({"--baseline": baseline_path, "--save-baseline": save_path}, "does not go with --capture")
     if drift is not None and baseline_path is None:
         raise InvalidValue("--drift needs --baseline")
     drift_percent = baseline.DEFAULT_DRIFT_PERCENT if drift is None else parse_percent("--drift", drift)
     if save_path is not None:
-        _refuse_overwriting(
+        refuse_overwriting(
             "--save-baseline", save_path, {"image": image_path or STUB_IMAGE, "profile": profile_path}
         )
         if same_file(save_path, "/dev/stdout") and not same_file(save_path, os.devnull):
@@ -94,6 +118,32 @@ def timing(
         image_format=image_format,
         half=half,
     )
+    if capture_path is not None:
+        from getc.board.capture.checking import check_capture
+
+        found = check_capture(
+            capture_path,
+            image_path,
+            signals=_signal_channels(signals or ()),
+            side=side,
+            sample_rate=sample_rate,
+            tolerances=_tolerance_changes(tolerances or ()),
+            require=required or (),
+            duration=duration,
+            frequency=frequency,
+            channel=channel,
+            switches=switches,
+            jumpers=_jumper_changes(jumpers or ()),
+            profile=cast("Board", board).profile,
+            cpu=cpu,
+            engine=engine,
+            format=image_format,
+            half=half,
+        )
+        title = f"Capture {display_name(capture_path)}, against {_rom_name(image_path)}"
+        print(json.dumps(found.as_dict(), indent=2) if as_json else f"{title}\n{found}")
+        raise typer.Exit(0 if found.passed else 1)
+
     measurement = Measurement(cast("Board", board), _tolerance_changes(tolerances or ()), required or ())
     runner = Runner(board)
     with runner.handling_signals(), measurement.listening():
@@ -121,12 +171,12 @@ def plotting_if_wanted(machine: "Machine", path: str | None, plan: "Plan") -> Ab
     from getc.board.plot import plotting
 
     others = {"image": plan.image_path or STUB_IMAGE, "profile": plan.profile_path, "VCD": plan.vcd_path}
-    _refuse_overwriting("--plot", path, others)
+    refuse_overwriting("--plot", path, others)
     rom = display_name(plan.image_path.name) if plan.image_path else "our stub ROM"
     return plotting(machine, path, f"{f'Bare {machine.cpu}' if plan.bare else 'GETC'} with {rom}")
 
 
-def _refuse_overwriting(flag: str, output: StrPath, others: Mapping[str, StrPath | None]) -> None:
+def refuse_overwriting(flag: str, output: StrPath, others: Mapping[str, StrPath | None]) -> None:
     for what, path in others.items():
         if path and same_file(output, path):
             raise InvalidValue(f"{flag} {display_name(output)} would overwrite the {what}")
@@ -144,6 +194,22 @@ def _tolerance_changes(settings: Sequence[str]) -> dict[str, str]:
     return changes
 
 
+def _signal_channels(settings: Sequence[str]) -> dict[str, str | None]:
+    channels: dict[str, str | None] = {}
+    for setting in settings:
+        name, equals, channel = setting.partition("=")
+        if not equals:
+            raise InvalidValue(f"--signal {quoted(setting)} needs NAME=CHANNEL, as in clk=D1")
+        if name in channels:
+            raise InvalidValue(f"--signal gives {quoted(name)} twice")
+        channels[name] = channel or None
+    return channels
+
+
+def _rom_name(image_path: Path | None) -> str:
+    return display_name(image_path) if image_path else "our stub ROM, which is not GE's firmware"
+
+
 def _save(report: "TimingReport", path: str, *, passed: bool) -> None:
     if passed or not (os.path.isfile(path) and os.path.getsize(path)):
         report.save_baseline(path)
@@ -154,7 +220,6 @@ def _save(report: "TimingReport", path: str, *, passed: bool) -> None:
 def _print_text(image_path: Path | None, report: "TimingReport", comparison: "Comparison | None") -> None:
     from getc.board.timing.text import comparison_lines
 
-    rom = display_name(image_path) if image_path else "our stub ROM, which is not GE's firmware"
-    print(f"GETC with {rom}", "", report, sep="\n")
+    print(f"GETC with {_rom_name(image_path)}", "", report, sep="\n")
     if comparison:
         print("", *comparison_lines(comparison), sep="\n")

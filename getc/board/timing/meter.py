@@ -21,13 +21,24 @@ _Handler = Callable[[int, int], None]
 
 
 class Meter:
-    """`levels` are those at tick `start`. Any of `SIGNALS` may be missing."""
+    """`levels` are those at tick `start`. Any of `SIGNALS` may be missing.
+
+    `sample_ticks` is the sample period of a capture; 0 means that the edges are exact.
+    """
 
     def __init__(
-        self, limits: Mapping[str, Limit], ticks_per_second: float, levels: Mapping[str, int], start: int
+        self,
+        limits: Mapping[str, Limit],
+        ticks_per_second: float,
+        levels: Mapping[str, int],
+        start: int,
+        *,
+        sample_ticks: float = 0,
     ) -> None:
         self.ticks_per_second = ticks_per_second
-        self.tallies = tallies = {name: Tally(limit, ticks_per_second) for name, limit in limits.items()}
+        self.tallies = tallies = {
+            name: Tally(limit, ticks_per_second, sample_ticks) for name, limit in limits.items()
+        }
         self._in_reset = bool(levels.get("reset"))
         self._tick = start
         self._pending: list[tuple[str, int]] = []

@@ -24,12 +24,15 @@ class BitClock:
         self._runs: dict[int, list[int]] = {}
         """For each length: when it first began, and how often it came."""
         self._clock_rises: list[int] = []
+        self._stretches = 0
 
     def data_edge(self, signal: str, tick: int, _level: int) -> None:
         last = self._last_edges.get(signal)
         self._last_edges[signal] = tick
         if last is not None and 0 < tick - last <= self._longest:
             self._runs.setdefault(tick - last, [last, 0])[1] += 1
+        else:
+            self._stretches += 1
 
     def clock_edge(self, tick: int, level: int) -> None:
         if level and len(self._clock_rises) < 2:
@@ -50,10 +53,14 @@ class BitClock:
         for length, (began, times) in sorted(self._runs.items()):
             bits = max(round(length / bit), 1)
             if bits > _LONGEST_RUN_BITS:
-                break
+                self._stretches += times
+                continue
             self._tally.add(began, length / bits, times=times)
             all_ticks, all_bits = all_ticks + length * times, all_bits + bits * times
             bit = all_ticks / all_bits  # a better ruler for the longer runs
+        if self._tally.sample_ticks and all_bits:
+            # Within an unbroken stretch the errors of sampling cancel, but for those at its two ends.
+            self._tally.judge_mean(bit, self._tally.sample_ticks * self._stretches / all_bits)
 
 
 class FrameFinder:

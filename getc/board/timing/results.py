@@ -5,7 +5,8 @@ from typing import Any, Literal, Self
 
 from getc.board.timing.tally import Tally
 
-Status = Literal["pass", "violation", "not seen", "absent"]
+Status = Literal["pass", "violation", "not seen", "absent", "not captured", "too slow", "undecided"]
+"""The last three are for captures."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Check:
 
     @property
     def passed(self) -> bool:
-        return self.status in ("pass", "absent")
+        return self.status in ("pass", "absent", "not captured")
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self) | {"manual_us": list(self.manual_us)}

@@ -7,7 +7,7 @@ from getc.board.timing.limits import WATCHDOG, WATCHDOG_US, Limit
 from getc.board.timing.results import Change, Check, Comparison
 
 _WIDTH = 80
-_RESULTS = {"pass": "pass", "violation": "FAIL"}
+_RESULTS = {"pass": "pass", "violation": "FAIL", "too slow": "?", "undecided": "?"}
 _WHY_NOT_SEEN = {
     "data_setup": "SYNTH DATA never changed between two bits",
     "clock_high": "SYNTH CLK gave no whole pulse",
@@ -72,7 +72,7 @@ def findings(
     checks: Mapping[str, Check], duration_us: float, watchdog_resets: int, stop: str, pc: int
 ) -> Iterator[str]:
     failed = {name: check for name, check in checks.items() if not check.passed}
-    lines = [f"{name}: {_fault(name, check, watchdog_resets)}." for name, check in failed.items()]
+    lines = [f"{name}: {fault(name, check, watchdog_resets)}." for name, check in failed.items()]
     if stop == "illegal_opcode":
         lines.append(f"The run ended early, at illegal opcode A5 at 0x{pc:04X}.")
     elif stop != "cycles":
@@ -90,7 +90,7 @@ def findings(
         yield from textwrap.wrap(line, _WIDTH, subsequent_indent="  ")
 
 
-def _fault(name: str, check: Check, watchdog_resets: int) -> str:
+def fault(name: str, check: Check, watchdog_resets: int) -> str:
     if check.worst_us is None or check.worst_at_us is None:
         return f"not seen: {_WHY_NOT_SEEN[name]}"
     worst = f"the worst is {format_us(check.worst_us)}, from {format_us(check.worst_at_us)}"

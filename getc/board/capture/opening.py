@@ -1,0 +1,45 @@
+"""Tells a capture's format from its content, and puts the file's name on its errors."""
+
+import os
+import re
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+from typing import BinaryIO
+
+from getc.board.capture.csv_rows import CsvSource
+from getc.board.capture.sigrok import SigrokSource
+from getc.board.capture.source import Source, Unreadable, text_blocks
+from getc.board.capture.vcd import VcdSource
+from getc.common.errors import FileError
+from getc.common.files import StrPath, _reporting, display_name
+
+_VCD_KEYWORD = re.compile(rb"^[ \t]*\$(?:date|version|timescale|comment|scope|var)\b", re.MULTILINE)
+
+
+@contextmanager
+def open_capture(path: StrPath, sample_rate: float | None) -> Iterator[Source]:
+    try:
+        with _reporting("read", path):
+            if not stat.S_ISREG(os.stat(path).st_mode):
+                raise Unreadable("cannot read: a capture must be a regular file")
+            file = open(path, "rb")  # noqa: SIM115
+        with file:
+            yield _source(file, sample_rate)
+    except (Unreadable, OSError) as error:
+        raise FileError(f"{display_name(path)}: {error}") from None
+
+
+def _source(file: BinaryIO, sample_rate: float | None) -> Source:
+    mark = file.read(8)
+    file.seek(0)
+    if mark.startswith(b"PK\x03\x04"):
+        return SigrokSource(file, sample_rate)
+    if mark == b"<SALEAE>":
+        raise Unreadable("Saleae's binary export is not read; export raw data as CSV")
+    blocks = text_blocks(file)
+    if (first := next(blocks, None)) is None:
+        raise Unreadable("the file is empty")
+    reader = VcdSource if _VCD_KEYWORD.search(first[1]) else CsvSource
+    return reader(chain([first], blocks), sample_rate)
