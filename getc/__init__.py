@@ -19,6 +19,8 @@ from getc.common.errors import (
 
 if TYPE_CHECKING:
     from getc.board.board import Board
+    from getc.board.capture.checking import check_capture
+    from getc.board.capture.report import CaptureReport
     from getc.board.profile import Profile
     from getc.board.switch_finder import find_switch_mapping
     from getc.board.switch_mapping import SwitchMapping
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
     from getc.mcs51.events import Access, Event, Stop
     from getc.mcs51.history import History, Step
     from getc.mcs51.hooks import Hook
+    from getc.mcs51.live.serial_port import LiveSerial
     from getc.mcs51.machine import Machine
     from getc.mcs51.signals import Edge
     from getc.mcs51.snapshot import Snapshot
@@ -49,6 +52,7 @@ __all__ = [
     "Board",
     "Call",
     "CallResult",
+    "CaptureReport",
     "Coverage",
     "CycleProfile",
     "Debugger",
@@ -62,6 +66,7 @@ __all__ = [
     "Hook",
     "InputWarning",
     "InvalidValue",
+    "LiveSerial",
     "Machine",
     "Profile",
     "Site",
@@ -75,6 +80,7 @@ __all__ = [
     "UnknownName",
     "WaitInterrupted",
     "WaitTimeout",
+    "check_capture",
     "decode_edacs",
     "find_switch_mapping",
     "load",
@@ -109,6 +115,9 @@ _MODULES = {
     "EdacsFrame": "edacs.receiver",
     "decode_edacs": "offair.edacs",
     "load": "site.loading",
+    "CaptureReport": "board.capture.report",
+    "check_capture": "board.capture.checking",
+    "LiveSerial": "mcs51.live.serial_port",
     "measure_timing": "board.timing.measuring",
 }
 

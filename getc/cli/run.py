@@ -6,6 +6,8 @@ import typer
 
 from getc.cli import options
 from getc.cli.timing import plotting_if_wanted
+from getc.common.errors import InvalidValue
+from getc.common.units import MAX_CYCLES
 
 
 def run(
@@ -17,8 +19,13 @@ def run(
     profile_path: options.ProfileOption = None,
     watchdog: options.WatchdogOption = None,
     duration: Annotated[
-        str, typer.Option("--for", metavar="TIME", help="Emulated time, such as 2s or '5000 cycles'.")
-    ] = "100ms",
+        str | None,
+        typer.Option(
+            "--for",
+            metavar="TIME",
+            help="Emulated time, such as 2s or '5000 cycles'. Default: 100ms, or no end with --pty or --tcp.",
+        ),
+    ] = None,
     until: Annotated[
         str | None,
         typer.Option("--until", metavar="ADDR|SYMBOL", help="Stop sooner, before the instruction here."),
@@ -28,6 +35,16 @@ def run(
     bare: options.BareOption = False,
     baud: options.BaudOption = None,
     crystal: options.CrystalOption = None,
+    pty: Annotated[bool, typer.Option("--pty", help="Serve the serial port as a pseudo-terminal.")] = False,
+    tcp: Annotated[
+        str | None,
+        typer.Option("--tcp", metavar="[HOST:]PORT", help="Serve it on TCP: loopback unless HOST says."),
+    ] = None,
+    link: Annotated[
+        str | None,
+        typer.Option("--link", metavar="LINK", help="Serve serial (the CPU's pins), master, backup or bsl."),
+    ] = None,
+    realtime: Annotated[bool, typer.Option("--realtime", help="Keep a served port to real time.")] = False,
     as_json: options.JsonOption = False,
     vcd_path: Annotated[
         str | None, typer.Option("--vcd", metavar="FILE", help="Write waveforms for PulseView or GTKWave.")
@@ -60,6 +77,13 @@ def run(
     from getc.cli.run_measuring import measuring
     from getc.cli.run_reports import Plan, run_and_report
 
+    is_live = pty or tcp is not None
+    if pty and tcp is not None:
+        raise InvalidValue("give --pty or --tcp, not both")
+    if not is_live and (realtime or link is not None):
+        raise InvalidValue(f"{'--realtime' if realtime else '--link'} needs --pty or --tcp")
+    if duration is None:
+        duration = f"{MAX_CYCLES - 1} cycles" if is_live else "100ms"
     machine = build_machine(
         image_path,
         frequency=frequency,
@@ -93,5 +117,10 @@ def run(
             machine, plan, show_coverage=coverage, lcov_path=lcov_path, show_profile=cycle_profile
         ) as plan,
     ):
-        status = run_and_report(machine, plan)
+        if is_live:
+            from getc.cli.run_live import Wanted, run_live
+
+            status = run_live(machine, plan, Wanted(tcp, "serial" if link is None else link, realtime))
+        else:
+            status = run_and_report(machine, plan)
     raise typer.Exit(status)
