@@ -112,6 +112,19 @@ def test_with_no_client_every_byte_is_counted_as_unheard(tcp):
     assert (port.unheard, port.overrun) == (alone.serial.unread, 0)
 
 
+@both_ports
+def test_closing_waits_for_the_last_bytes_to_be_read(tcp):
+    port = getc.LiveSerial(fast_machine(f"JNB RI,$ | {COUNT}"), tcp=tcp, patience=PATIENCE)
+    with port, client_of(port.address) as client:
+        client.write(b"!")
+        wait_until(lambda: port.run(ms=1) and port.bytes_out > 100)
+        closing = threading.Thread(target=port.close)
+        closing.start()
+        closing.join(0.1)
+        assert client.read(100) == bytes(range(100))
+    closing.join()
+
+
 def test_bytes_that_the_firmware_is_too_slow_for_are_counted():
     machine = fast_machine("again: JNB RI,$ | MOV A,SBUF | CLR RI | INC 30h | DJNZ R2,$ | SJMP again")
     with serving(machine, tcp=0) as port, client_of(port.address) as client:

@@ -4,6 +4,7 @@ import os
 import re
 import select
 import socket
+import sys
 from typing import Protocol
 
 from getc.common.errors import Error, InvalidValue
@@ -11,6 +12,7 @@ from getc.common.text import printable, quoted
 
 _ADDRESS = re.compile(r"(?:(?:\[(?P<v6>[^\]\s]+)\]|(?P<host>[^:\s]*)):)?(?P<port>[0-9]{1,5})")
 _SOCKET_BUFFER_BYTES = 65536
+_MOST_DISCARDED = 2**23
 
 
 class Port(Protocol):
@@ -20,6 +22,7 @@ class Port(Protocol):
     def read(self, most: int) -> bytes: ...
     def write(self, data: bytes | bytearray) -> int: ...
     def wait_for_room(self, seconds: float) -> None: ...
+    def lost_by_closing(self) -> int: ...
     def close(self) -> None: ...
 
 
@@ -64,6 +67,21 @@ class PseudoTerminal:
 
     def wait_for_room(self, seconds: float) -> None:
         _poll(self._ours, select.POLLOUT, seconds)
+
+    def lost_by_closing(self) -> int:
+        """Closing our end throws away what the client has not yet read."""
+        import fcntl
+        import termios
+
+        try:
+            theirs = os.open(self.address, os.O_RDONLY | os.O_NOCTTY | os.O_NONBLOCK)
+        except OSError:  # the client has it for itself alone
+            return 0
+        try:
+            _poll(theirs, select.POLLIN)  # makes the kernel deliver what is on its way
+            return int.from_bytes(fcntl.ioctl(theirs, termios.FIONREAD, bytes(4)), sys.byteorder)
+        finally:
+            os.close(theirs)
 
     def close(self) -> None:
         os.close(self._ours)
@@ -133,7 +151,11 @@ class TcpPort:
         if self._client:
             _poll(self._client.fileno(), select.POLLOUT, seconds)
 
+    def lost_by_closing(self) -> int:
+        return 0
+
     def close(self) -> None:
         if self._client:
+            self.read(_MOST_DISCARDED)  # closing with input unread would reset the connection
             self._client.close()
         self._listener.close()

@@ -114,9 +114,17 @@ class LiveSerial:
                 self._port.wait_for_room(_SECONDS_IN_A_WAIT)
                 self._pass_out()
             self._drop_beyond(0)
+            self._wait_for_last_read()
             self._losses.stop()
         finally:
             self._port.close()
+
+    def _wait_for_last_read(self) -> None:
+        while self._port.has_client() and (unread := self._port.lost_by_closing()):
+            if not self._is_worth_waiting():
+                self.overrun += unread
+                return
+            time.sleep(_SECONDS_IN_A_WAIT)
 
     def _attend(self) -> int:
         """Pass on what has come from either side, and return the cycles to run before doing so again."""
