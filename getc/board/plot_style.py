@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 
 TRACE, INK, FAINT = "#1f5fa8", "#222222", "#dddddd"
 HEIGHT = 0.6
 """From low to high, where rows are 1 apart."""
+MOST_OUTLINED = 2000
+"""More bars or marks than this lose their outlines, and become a bitmap in SVG."""
 
 STYLE: dict[str, Any] = {
     "font.size": 9,
@@ -29,3 +32,12 @@ def label_rows(axes: Axes, labels: Sequence[str]) -> None:
     """Row n has its low level at height -n."""
     axes.set_yticks([HEIGHT / 2 - row for row in range(len(labels))], labels)
     axes.tick_params(axis="y", length=0)
+
+
+def draw_bars(axes: Axes, spans: Sequence[tuple[int, float, float]], label: str, **style: Any) -> None:
+    """Each span is a row, a start and an end."""
+    corners = [[(a, -row), (b, -row), (b, HEIGHT - row), (a, HEIGHT - row)] for row, a, b in spans]
+    if corners:
+        is_dense = len(corners) > MOST_OUTLINED
+        style = {"edgecolor": "white", "linewidth": 0 if is_dense else 0.4} | style
+        axes.add_collection(PolyCollection(corners, label=label, rasterized=is_dense, **style), autolim=False)

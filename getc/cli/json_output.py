@@ -6,11 +6,13 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from tempfile import SpooledTemporaryFile
-from typing import IO
-
-from getc.mcs51.events import Event
+from typing import IO, Any, Protocol
 
 _MOST_IN_MEMORY = 2**20
+
+
+class _Event(Protocol):
+    def as_dict(self) -> dict[str, Any]: ...
 
 
 class RunJson:
@@ -21,7 +23,7 @@ class RunJson:
         self._serial = serial
         self._has_events = False
 
-    def add_event(self, event: Event) -> None:
+    def add_event(self, event: _Event) -> None:
         self._events.write(f"{',' if self._has_events else ''}\n    {json.dumps(event.as_dict())}")
         self._has_events = True
 

@@ -6,10 +6,9 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from getc.board.plot_style import FAINT, HEIGHT, INK, TRACE, label_rows
+from getc.board.plot_style import FAINT, HEIGHT, INK, MOST_OUTLINED, TRACE, draw_bars, label_rows
 from getc.mcs51.events import Event
 from getc.scenario.actions import show_time
 from getc.scenario.model import CYCLES_PER_SECOND
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
 _WIDTH, _LEFT, _RIGHT, _ROW, _HEADING, _FOOT = 11.0, 1.0, 0.35, 0.3, 0.4, 1.15
 _CHARACTER = 0.068 / (_WIDTH - _LEFT - _RIGHT)  # as a share of the run
 _MOST_LABEL_ROWS = 5
-_MOST_OUTLINED = 2000
 
 _RED, _GREEN = "#c62828", "#2e7d32"
 _MODES = {"trunked": "#cfe8cf", "failsoft": "#ffe0a3", "conventional": "#e1d0ec", "down": "#f3c1c1"}
@@ -73,14 +71,7 @@ def _seconds(cycle: int) -> float:
 
 
 def _bars(axes: Axes, spans: Sequence[Span], label: str, **style: Any) -> None:
-    corners = [
-        [(_seconds(x), y) for x, y in ((a, -row), (b, -row), (b, HEIGHT - row), (a, HEIGHT - row))]
-        for row, a, b in spans
-    ]
-    if corners:
-        is_dense = len(corners) > _MOST_OUTLINED
-        style = {"edgecolor": "white", "linewidth": 0 if is_dense else 0.4} | style
-        axes.add_collection(PolyCollection(corners, label=label, rasterized=is_dense, **style), autolim=False)
+    draw_bars(axes, [(row, _seconds(a), _seconds(b)) for row, a, b in spans], label, **style)
 
 
 def _draw_modes(axes: Axes, modes: list[Event], start: int, end: int) -> None:
@@ -130,7 +121,7 @@ def _draw_calls(axes: Axes, calls: list[Call], channels: int, end: int) -> None:
     for outcome, marker in (("refused", "o"), ("lost", "X")):
         if points := marks[outcome]:
             look: dict[str, Any] = {"markersize": 6, "mfc": INK, "mec": "white", "mew": 0.5, "clip_on": False}
-            is_dense = len(points) > _MOST_OUTLINED
+            is_dense = len(points) > MOST_OUTLINED
             axes.plot(*zip(*points, strict=True), marker, label=outcome, rasterized=is_dense, **look)
 
 
