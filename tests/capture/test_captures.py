@@ -101,6 +101,12 @@ def test_saleae_layouts_on_either_side(style, invert, side):
     assert report.side == side
 
 
+def test_columns_in_another_order_with_a_row_of_units_and_remarks():
+    lines = [f"{c},ok,{us / 1000:.6f},{b},{a}\n" for us, (a, b, c) in rows(load())]
+    Path("sheet.csv").write_text("LE,Note,Time (ms),CLK,DATA\nbit,text,ms,bit,bit\n" + "".join(lines))
+    assert_is_the_manuals(getc.check_capture("sheet.csv"))
+
+
 def test_dates_as_times():
     lines = [f"2024-05-01T10:00:0{us / 1e6:.9f}+00:00,{a},{b},{c}\n" for us, (a, b, c) in rows(load())]
     Path("dated.csv").write_text("Time [s],DATA,CLK,LE\n" + "".join(lines))
@@ -221,6 +227,7 @@ VCD_HEADER = "$timescale 1 us $end\n$var wire 1 ! clk $end\n$enddefinitions $end
         ("Time [s],clk\n0.0,1\n\n0.1,3.3\n", "line 4: '3.3' under 'clk' is not a logic level"),
         ("Time [s],clk\n0.0,1\n0.1\n", "line 3: the first row has 2 values, and this has 1"),
         ("Time [s],clk\n0.0,1\nnan,0\n", "line 3: 'nan' is not a time"),
+        ("Time [s],clk\n0.0,1\n#N/A,0\n", "line 3: '#N/A' is not a time"),
         ("Time [s],clk,sck\n0.0,1,1\n", "both 'clk' and 'sck' could be synth_clk"),
     ],
 )

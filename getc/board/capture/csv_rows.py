@@ -6,6 +6,7 @@ from datetime import datetime
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from getc.board.capture.csv_header import read_layout
 from getc.board.capture.source import UNKNOWN, Integers, Rows, Source, Unreadable, changing
@@ -13,7 +14,7 @@ from getc.common.text import quoted
 
 _NANOSECONDS = 1e9
 _LONGEST_TICKS = 2.0**61
-_NOT_A_ROW = re.compile(rb"(?:[;#]|//|META|FRAME-|[^,;\n]*:[^,;\n]*[A-Z]$|[,;\t]*$)")
+_NOT_A_ROW = re.compile(rb"(?:;|#(?![A-Z]+[/!?])|//|META|FRAME-|[^,;\n]*:[^,;\n]*[A-Z]$|[,;\t]*$)")
 _QUOTED_COMMA = re.compile(rb'"([-+]?\d+),(\d+(?:[eE][-+]?\d+)?)"')
 _DATE = re.compile(rb"(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(\.\d+)?(.*)")
 _LEVELS = np.full(256, -1, np.int32)
@@ -33,14 +34,15 @@ class CsvSource(Source):
         self._last_tick = -_LONGEST_TICKS
 
     def rows(self, channels: Sequence[int]) -> Iterator[Rows]:
-        first_channel, samples = self._layout.columns - len(self.names), 0
+        columns = [column for column in range(self._layout.columns) if column != self._layout.time_column]
+        samples = 0
         for line, block in self._blocks:
             table = _Table(line, block, self._layout.delimiter.encode(), self._layout.columns)
             if not table.count:
                 continue
             words = np.zeros(table.count, np.int32)
             for place, channel in enumerate(channels):
-                words |= table.levels(first_channel + channel, self.names[channel]) << place
+                words |= table.levels(columns[channel], self.names[channel]) << place
             kept = np.flatnonzero(changing(words))
             units = self._layout.units_per_second
             yield Rows(
@@ -49,15 +51,16 @@ class CsvSource(Source):
             samples += table.count
 
     def _ticks(self, table: "_Table", rows: Integers, units_per_second: float) -> Integers:
-        cells = table.cells(rows, 0)
+        column = self._layout.time_column or 0
+        cells = table.cells(rows, column)
         try:
             times = np.fromiter(map(float, cells), np.float64, len(cells))
         except ValueError:
             times = np.fromiter(map(self._unusual_time, cells), np.float64, len(cells))
         with np.errstate(over="ignore"):
             ticks = np.rint(times * (_NANOSECONDS / units_per_second))
-        table.refuse(rows[~(np.abs(ticks) < _LONGEST_TICKS)], 0, "is not a time")
-        table.refuse(rows[np.diff(ticks, prepend=self._last_tick) < 0], 0, "goes back in time")
+        table.refuse(rows[~(np.abs(ticks) < _LONGEST_TICKS)], column, "is not a time")
+        table.refuse(rows[np.diff(ticks, prepend=self._last_tick) < 0], column, "goes back in time")
         self._last_tick = ticks[-1]
         return ticks.astype(np.int64)
 
@@ -112,7 +115,7 @@ class _Table:
         block, starts, ends = self._block, self._starts(column)[rows], self._ends[rows, column]
         return [block[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
 
-    def levels(self, column: int, name: str) -> "np.typing.NDArray[np.int32]":
+    def levels(self, column: int, name: str) -> NDArray[np.int32]:
         starts = self._starts(column)
         levels = _LEVELS.take(self._data.take(starts))
         wrong = np.flatnonzero((levels < 0) | (self._ends[:, column] - starts != 1))
