@@ -35,6 +35,7 @@ Bit = Annotated[int, Meta(ge=0, le=7)]
 Register = Annotated[int, Meta(ge=0, le=2)]
 AddressMask = Annotated[int, Meta(ge=0, le=0xFFFF)]
 Percent = Annotated[float, Meta(ge=0, le=100)]
+Order = Annotated[int, Meta(ge=1, le=10)]
 
 
 def pin_mask(pin: str) -> int:
@@ -63,6 +64,12 @@ def hz_of(frequency: str) -> int:
     if not 0 < hz <= 10**10:
         raise InvalidValue(f"{quoted(frequency)} is not from 1 Hz to 10 GHz")
     return hz
+
+
+def _require_audible(*frequencies: str) -> None:
+    for frequency in frequencies:
+        if not 20 <= parse_frequency_hz(frequency) <= 20_000:
+            raise InvalidValue(f"{quoted(frequency)} is not from 20Hz to 20kHz")
 
 
 class _Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -196,6 +203,38 @@ class Exciter(_Section, frozen=True):
             raise InvalidValue("lowest_lock is above highest_lock")
 
 
+class Analog(_Section, frozen=True):
+    notch_centres: tuple[str, str]
+    notch_q: Annotated[float, Meta(ge=1, le=100)]
+    notch_depth_db: Annotated[float, Meta(ge=0, le=120)]
+    low_speed_corner: str
+    low_speed_order: Order
+    voice_reject_corner: str
+    voice_reject_order: Order
+    voice_pass_corner: str
+    voice_pass_order: Order
+    elliptic_ripple_db: Annotated[float, Meta(ge=0.01, le=3)]
+    elliptic_stop_db: Annotated[float, Meta(ge=20, le=120)]
+    high_speed_corner: str
+    high_speed_order: Order
+    detector_corner: str
+    detector_order: Order
+    limiter_fast: str
+    limiter_slow: str
+    detector_fast: str
+    detector_slow: str
+    walsh1_share: Annotated[float, Meta(ge=0, le=1)]
+    high_speed_deviation: str
+    low_speed_deviation: str
+    voice_deviation: str
+
+    def __post_init__(self) -> None:
+        names = self.__struct_fields__
+        self._check(lambda centres: _require_audible(*centres), "notch_centres")
+        self._check(_require_audible, *(name for name in names if name.endswith(("_corner", "_deviation"))))
+        self._check(cycles_of, *(name for name in names if name.endswith(("_fast", "_slow"))))
+
+
 class Tolerances(_Section, frozen=True):
     data_setup: Percent
     clock_high: Percent
@@ -220,6 +259,7 @@ class Profile(_Section, frozen=True):
     modem: Modem
     modem_board: ModemBoard
     exciter: Exciter
+    analog: Analog
     tolerances: Tolerances
 
     @classmethod

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from getc.cli import options
+from getc.cli import audio, options
 from getc.cli.timing import plotting_if_wanted
 from getc.common.errors import InvalidValue
 from getc.common.units import MAX_CYCLES
@@ -52,6 +52,11 @@ def run(
     plot_path: Annotated[
         str | None, typer.Option("--plot", metavar="FILE", help="Draw a timing diagram, as .png or .svg.")
     ] = None,
+    modulation: audio.ModulationOption = None,
+    cg_hi: audio.CgHiOption = None,
+    receive: audio.ReceiveOption = None,
+    receive_at: audio.ReceiveAtOption = None,
+    receive_rate: audio.ReceiveRateOption = None,
     coverage: Annotated[
         bool, typer.Option("--coverage", help="Show which lines, branches and instructions ran.")
     ] = False,
@@ -111,7 +116,10 @@ def run(
         vcd_path=vcd_path,
         show_assumptions=assumptions,
     )
+    audio_plan = audio.AudioPlan.of_one_board(modulation, cg_hi, receive, receive_at, receive_rate)
+    other_outputs = {"--vcd": vcd_path, "--plot": plot_path, "--lcov": lcov_path}
     with (
+        audio.using_audio_alone(audio_plan, machine, plan, other_outputs),
         plotting_if_wanted(machine, plot_path, plan),
         measuring(
             machine, plan, show_coverage=coverage, lcov_path=lcov_path, show_profile=cycle_profile

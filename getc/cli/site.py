@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from getc.cli import options
+from getc.cli import audio, options
 
 site = typer.Typer(help="Run a whole trunked site.", rich_markup_mode=None)
 
@@ -42,9 +42,21 @@ def run(
             "--wav", metavar="FILE", help="Write the control channel as 48 kHz baseband; up to 12h."
         ),
     ] = None,
+    modulation: audio.SiteModulationOption = None,
+    cg_hi: audio.SiteCgHiOption = None,
+    receive: audio.SiteReceiveOption = None,
+    receive_at: audio.ReceiveAtOption = None,
+    receive_rate: audio.ReceiveRateOption = None,
 ) -> None:
     """Switch on a site, play a scenario, and show the calls and failures."""
     from getc.cli.site_reports import SitePlan, run_and_report
 
-    plan = SitePlan(scenario_path, duration, seed, as_json, vcd_path, plot_path, wav_path)
+    audio_plan = audio.AudioPlan(
+        audio.files_by_board("--modulation", modulation),
+        audio.files_by_board("--cg-hi", cg_hi),
+        audio.files_by_board("--receive", receive),
+        receive_at,
+        receive_rate,
+    )
+    plan = SitePlan(scenario_path, duration, seed, as_json, vcd_path, plot_path, wav_path, audio_plan)
     raise typer.Exit(run_and_report(plan))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from getc.board.stub import STUB_IMAGE
 from getc.cli import run_text
+from getc.cli.audio import AudioPlan, check_audio_files, using_audio
 from getc.cli.json_output import run_json
 from getc.cli.run_reports import STATUS_OF_STOP, is_standard_output, tell
 from getc.cli.running import Outcome, Runner
@@ -18,6 +19,7 @@ from getc.common.files import StrPath, display_name, same_file
 from getc.common.toml_table import at_place
 from getc.mcs51.events import Event, Stop
 from getc.scenario.actions import read_time
+from getc.scenario.model import PlaceCall
 from getc.scenario.reading import STORY
 from getc.site.events import describe_site_event
 from getc.site.modulation import recording_wav
@@ -35,6 +37,7 @@ class SitePlan(NamedTuple):
     vcd_path: str | None
     plot_path: str | None
     wav_path: str | None
+    audio: AudioPlan
 
     @property
     def outputs(self) -> dict[str, str]:
@@ -91,6 +94,9 @@ def _check_outputs(site: Site, plan: SitePlan) -> None:
     for setup in site._scenario.boards:
         others[f"image of board {setup.channel}"] = setup.image
         others[f"profile of board {setup.channel}"] = setup.profile
+    voices = {event.voice for event in site._scenario.events if isinstance(event, PlaceCall)}
+    others |= {f"voice {display_name(voice)}": voice for voice in voices if voice}
+    check_audio_files(plan.audio, others, plan.outputs)
     for flag, path in plan.outputs.items():
         if plan.as_json and is_standard_output(path):
             raise InvalidValue(f"{flag} and --json cannot both write to standard output")
@@ -103,6 +109,7 @@ def _check_outputs(site: Site, plan: SitePlan) -> None:
 
 def _writing_outputs(site: Site, plan: SitePlan, cycles: int) -> ExitStack:
     with ExitStack() as outputs:
+        outputs.enter_context(using_audio(plan.audio, site.boards, cycles))
         if plan.wav_path is not None:
             outputs.enter_context(recording_wav(site, plan.wav_path, cycles))
         if plan.vcd_path is not None:

@@ -1,10 +1,13 @@
 """Reads one [[event]] of a scenario."""
 
+import os
 from collections.abc import Mapping
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, get_args
 
 from getc.common.errors import InvalidValue
+from getc.common.files import display_name
 from getc.common.text import quoted
 from getc.common.toml_table import Reader, as_list, choice, flag, plain_key, read_table, whole
 from getc.common.units import format_duration, parse_duration_cycles
@@ -75,12 +78,28 @@ def board_reader(scenario: Scenario) -> Reader[int]:
     return read
 
 
-def read_action(table: object, scenario: Scenario, now: int | None = None) -> AnyAction:
-    """With `now`, `at` may be left out."""
+def path_reader(folder: Path) -> Reader[str]:
+    def read_path(value: Any) -> str:
+        if not isinstance(value, str | os.PathLike):
+            raise InvalidValue(f"expected a path, not {quoted(value)}")
+        path = folder / os.path.expanduser(value)
+        if not os.path.exists(path):  # it may have been written on Windows
+            path = folder / os.path.expanduser(value).replace("\\", "/")
+        if not os.path.exists(path):
+            raise InvalidValue(f"there is no file {display_name(path)}")
+        return str(path)
+
+    return read_path
+
+
+def read_action(
+    table: object, scenario: Scenario, now: int | None = None, folder: Path = Path()
+) -> AnyAction:
+    """With `now`, `at` may be left out. Paths start from `folder`."""
     if not isinstance(table, Mapping):
         raise InvalidValue(f"expected a table with at and do, not {quoted(table)}")
     do = read_table({key: table[key] for key in table if plain_key(key) == "do"}, _DO, ["do"])["do"]
-    readers = {"at": read_time, **_DO, **_readers_of(do, scenario)}
+    readers = {"at": read_time, **_DO, **_readers_of(do, scenario, folder)}
     required = {"fail": ["what"], "repair": ["what"], "patch": ["patch", "groups"], "unpatch": ["patch"]}.get(
         do, []
     )
@@ -108,14 +127,14 @@ _CALL: dict[str, Reader[Any]] = {
 }
 
 
-def _readers_of(do: str, scenario: Scenario) -> Mapping[str, Reader[Any]]:
+def _readers_of(do: str, scenario: Scenario, folder: Path) -> Mapping[str, Reader[Any]]:
     if do in ("fail", "repair"):
         return {"what": choice("part", get_args(Part)), "channel": board_reader(scenario)}
     if do == "identify":
         return {"channel": whole(1, scenario.channels)}
     if do in ("patch", "unpatch"):
         return {"patch": read_group, "groups": _read_groups} if do == "patch" else {"patch": read_group}
-    return _CALL if do == "call" else {}
+    return _CALL | {"voice": path_reader(folder)} if do == "call" else {}
 
 
 def _read_groups(value: Any) -> tuple[int, ...]:
@@ -155,4 +174,8 @@ def _build_call(values: dict[str, Any]) -> PlaceCall:
         values |= {"to": "radio", "callee": values.pop("to_radio")}
         if values["callee"] == values["radio"]:
             raise InvalidValue(f"radio {values['radio']} cannot call itself")
+    if "voice" in values:
+        if values.get("service", "voice") != "voice":
+            raise InvalidValue(f"a {values['service']} call has no voice")
+        values = {"length": 0} | values | {"voice": os.path.abspath(values["voice"])}
     return PlaceCall(**values)

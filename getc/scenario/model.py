@@ -45,6 +45,8 @@ class PlaceCall(Action, frozen=True, tag="call"):
     service: Service = "voice"
     emergency: bool = False
     length: int = CYCLES_PER_SECOND
+    """0 stands for the length of `voice`, until a site has measured that."""
+    voice: str | None = None
 
 
 class Fail(Action, frozen=True, tag="fail"):

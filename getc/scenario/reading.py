@@ -28,6 +28,7 @@ from getc.common.toml_table import (
 from getc.common.units import parse_frequency_hz
 from getc.scenario.actions import (
     board_reader,
+    path_reader,
     read_action,
     read_group,
     read_length,
@@ -124,7 +125,7 @@ def _read(table: Mapping[str, Any], folder: Path) -> Scenario:
         boards=_read_each("board", boards, lambda board: _read_board(board, site, folder), "channel"),
         radios=_read_each("radio", radios, lambda radio: _read_radio(radio, site), "id"),
         events=tuple(
-            sorted(_read_each("event", events, lambda event: _read_event(event, site)), key=_time_of)
+            sorted(_read_each("event", events, lambda event: _read_event(event, site, folder)), key=_time_of)
         ),
     )
 
@@ -193,16 +194,6 @@ def _read_traffic(table: Any) -> Traffic:
 
 
 def _read_board(table: Any, site: Scenario, folder: Path) -> BoardSetup:
-    def read_path(value: Any) -> str:
-        if not isinstance(value, str | os.PathLike):
-            raise InvalidValue(f"expected a path, not {quoted(value)}")
-        path = folder / os.path.expanduser(value)
-        if not os.path.exists(path):  # it may have been written on Windows
-            path = folder / os.path.expanduser(value).replace("\\", "/")
-        if not os.path.exists(path):
-            raise InvalidValue(f"there is no file {display_name(path)}")
-        return str(path)
-
     def read_jumpers(value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping):
             raise InvalidValue(f'expected a table such as {{J13 = "open"}}, not {quoted(value)}')
@@ -210,11 +201,11 @@ def _read_board(table: Any, site: Scenario, folder: Path) -> BoardSetup:
 
     readers = {
         "channel": board_reader(site),
-        "image": read_path,
+        "image": path_reader(folder),
         "frequency": parse_frequency_hz,
         "failsoft": flag,
         "jumpers": read_jumpers,
-        "profile": read_path,
+        "profile": path_reader(folder),
     }
     return BoardSetup(**read_table(table, readers, ["channel"]))
 
@@ -229,8 +220,8 @@ def _read_radio(table: Any, site: Scenario) -> Radio:
     return Radio(**read_table(table, readers, ["id"]))
 
 
-def _read_event(table: Any, site: Scenario) -> AnyAction:
-    action = read_action(table, site)
+def _read_event(table: Any, site: Scenario, folder: Path) -> AnyAction:
+    action = read_action(table, site, folder=folder)
     if action.at > site.duration:
         end = show_time(site.duration)
         error = InvalidValue(f"{show_time(action.at)} is after the end; the nearest is the duration, {end}")

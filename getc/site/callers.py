@@ -58,6 +58,7 @@ class Caller(Struct):
     is_conventional: bool = False
     has_audio: bool = False
     last_payload: int = 0
+    voice: str | None = None
 
     def _call(self, site: "Outside") -> Call:
         return site.calls[self.number - 1]

@@ -299,7 +299,7 @@ class Outside:
         if is_repeat or (call.radio and self._is_calling(call.radio)):
             self.end_call(call, "refused", "the caller is already in a call")
         else:
-            self.callers.append(Caller(call.number, id, self.now))
+            self.callers.append(Caller(call.number, id, self.now, voice=action.voice))
         return call
 
     # ---- for the models: what they can sense

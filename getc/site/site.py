@@ -6,7 +6,10 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self, get_args
 
+from msgspec.structs import replace
+
 from getc._native import lib
+from getc.board.analog_links import Feeder
 from getc.board.board import Board
 from getc.board.profile import CRYSTAL_HZ
 from getc.common.checks import one_of
@@ -31,6 +34,7 @@ from getc.site.rack import Rack
 from getc.site.service import Mode
 from getc.site.summary import Load, summarise
 from getc.site.timebase import TICK_CYCLES
+from getc.site.voices import talk_on, with_voices_measured
 
 _LOAD_SAMPLE_CYCLES = 8 * TICK_CYCLES
 
@@ -53,6 +57,7 @@ class Site:
         settings = read_scenario({} if scenario is None else scenario, changes)
         with blaming(scenario):
             boards = build_boards(settings)
+            settings = replace(settings, events=with_voices_measured(settings.events))
         self._assemble(settings, boards)
 
     def _assemble(self, scenario: Scenario, boards: dict[int, Board]) -> None:
@@ -65,12 +70,15 @@ class Site:
         self._load_marks = dict.fromkeys(boards, (0, 0))
         self._stop: tuple[StopReason, int | None] | None = None
         self._is_running = False
+        self._audio_feeders: list[Feeder] = []
         self.clock = Clock(CRYSTAL_HZ)
         for number, board in boards.items():
             for event in board.events:
                 self._log.add_from_board(number, event)
             board._rig.hooks.event_tap = partial(self._log.add_from_board, number)
             board._rig.core = partial(self._run_for_board, number)
+            board._audio.site_feeders = self._audio_feeders
+            board._audio.talker = partial(talk_on, self._outside, number)
 
     def __repr__(self) -> str:
         return f"<Site of {self._scenario.channels} channels, {self.mode}, cycle {self.cycles:,}>"
@@ -152,7 +160,8 @@ class Site:
     def _action(self, table: dict[str, Any], details: dict[str, Any], at: int | None = None) -> AnyAction:
         if twice := {*table, "at"} & set(map(str.lower, details)):
             raise InvalidValue(f"{min(twice)} is given by the method's own arguments, so it is not a detail")
-        return read_action(details | table, self._scenario, self.cycles if at is None else at)
+        action = read_action(details | table, self._scenario, self.cycles if at is None else at)
+        return with_voices_measured([action])[0]
 
     def on_event(self, kind: str | None, callback: Callable[[Event], object]) -> SiteHook:
         """Call `callback` for each event of a kind, or with None for all, within 15 ms of emulated time."""
@@ -261,6 +270,8 @@ class Site:
         rack, outside = self._rack, self._outside
         c, tick = rack.c, outside.state.now + TICK_CYCLES
         with rack.lock, ctrl_c_held_back():
+            for feed in self._audio_feeders:
+                limit = feed(limit)
             lib.site_run(c, min(limit, tick))
             news = rack.numbers_in(c.logged | c.stopped)
             for number in news:
