@@ -86,6 +86,9 @@ class AudioReceiver:
     def after_slice(self) -> None:
         pass
 
+    def forget(self) -> None:
+        pass
+
     def stop(self) -> None:
         if self.is_playing:
             self.is_playing, self._bits, self._edges, self._level = False, b"", [], True
