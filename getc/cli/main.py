@@ -13,8 +13,11 @@ import typer
 from getc.cli.debug import debug
 from getc.cli.disasm import disasm
 from getc.cli.edacs import edacs
+from getc.cli.filters import filters
 from getc.cli.new import header, new
 from getc.cli.profile import profile
+from getc.cli.prom import prom
+from getc.cli.radio import radio
 from getc.cli.run import run
 from getc.cli.site import site
 from getc.cli.switches import switches
@@ -35,11 +38,14 @@ app.add_typer(site, name="site")
 app.add_typer(edacs, name="edacs")
 app.command()(debug)
 app.command()(timing)
+app.command()(filters)
 app.command()(switches)
 app.command()(disasm)
 app.command()(profile)
 app.command()(new)
 app.command()(header)
+app.add_typer(prom, name="prom")
+app.add_typer(radio, name="radio")
 
 
 def _print_version(wanted: bool) -> None:
