@@ -23,6 +23,7 @@ enum {
     /* Frames stay due through a fade for this long, and this many bits from their place. */
     MOST_MISSED = 10,
     SLIP = 1,
+    LOOK_AHEAD = 64,
     /* Filters delay the last frame past the end of a recording by a few bits. */
     OVERHANG = 8,
     BITS_AT_ONCE = 32,
@@ -208,6 +209,15 @@ static candidate_t best_frame_near(const edacs_receiver_t *receiver, int64_t cen
     return best;
 }
 
+/* The end of a word can resemble the sync, and 40 bits early two copies of each word still agree. */
+static bool is_outdone_later(const edacs_receiver_t *receiver, const candidate_t *found)
+{
+    for (int later = NEARBY + 1; found->reading.wrong_sync && later < LOOK_AHEAD; later += 2 * NEARBY + 1)
+        if (best_frame_near(receiver, found->at + later).merit > found->merit)
+            return true;
+    return false;
+}
+
 static void add_frame(edacs_receiver_t *receiver, const candidate_t *found)
 {
     const word_t *words = found->reading.words;
@@ -245,7 +255,8 @@ static bool is_worth_a_look(uint64_t wrong)
 
 static void find_frames(edacs_receiver_t *receiver)
 {
-    for (; receiver->at + FRAME_BITS + 2 * PAD <= receiver->sampler.bit_count; receiver->at++) {
+    int64_t last = receiver->sampler.bit_count - LOOK_AHEAD - FRAME_BITS - 3 * PAD;
+    for (; receiver->at <= last; receiver->at++) {
         if (receiver->at + SYNC_BITS <= receiver->resume_at)
             continue;
         slice_next(receiver);
@@ -256,7 +267,7 @@ static void find_frames(edacs_receiver_t *receiver)
             continue;
         int64_t centre = until_due > 0 ? receiver->at + NEARBY - 2 : receiver->at;
         candidate_t found = best_frame_near(receiver, centre);
-        if (found.merit > 0) {
+        if (found.merit > 0 && !(until_due > 0 && is_outdone_later(receiver, &found))) {
             add_frame(receiver, &found);
             continue;
         }

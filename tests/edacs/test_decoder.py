@@ -139,6 +139,12 @@ def test_more_sync_bits_may_be_wrong_where_a_frame_is_due():
     assert words_in(modulated(frame_bits(SITE) + damaged)) == [SITE, SITE]
 
 
+@pytest.mark.parametrize("start", [0, 100])
+def test_a_word_that_ends_like_the_sync_does_not_hide_the_next_frame(start):
+    words = random_words(2000, seed=3)[1279:1282]
+    assert words_in(modulated(bits_of(words)[start:])) == words[bool(start) :]
+
+
 def with_errors(places):
     return flipped(frame_bits(SITE), {48 + 40 * copy + place for place in places for copy in range(3)})
 
