@@ -1,36 +1,27 @@
 """`getc edacs decode`: its speed against sox, its memory, and how weak a signal it reads."""
 
-import os
 import re
 import shutil
 import subprocess
 import sys
 import time
-from contextlib import redirect_stdout
 
 import pytest
 import soundfile
+from edacs import signals
 from edacs.air import MESSAGES
-from harness.memory import in_new_process, resident_bytes
+from harness.decoding import peak_of_decoding
+from harness.memory import in_new_process
 from harness.table import duration, size
 
 import getc
-from getc.cli.main import main
 
 FRAMES_IN_A_MINUTE = 2000
 FILLER = 0xFC40000
 
 
 @pytest.fixture(scope="module")
-def signals():
-    """Imported late, so that scipy is not in the process whose memory is measured."""
-    from edacs import signals
-
-    return signals
-
-
-@pytest.fixture(scope="module")
-def record(signals, shortening, tmp_path_factory):
+def record(shortening, tmp_path_factory):
     """Writes the vectors' messages over and over, and gives the file and its number of frames."""
     messages = [[*(int(word, 16) for word in vector["values"]), FILLER][:2] for vector in MESSAGES.values()]
     frames = FRAMES_IN_A_MINUTE // shortening
@@ -79,14 +70,8 @@ def test_speed(best_time, record, table, options, snr_db):
     )
 
 
-def _peak_of_decoding(path):
-    with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere):
-        assert main(["edacs", "decode", str(path), "--json"]) == 0
-    return resident_bytes(peak=True)
-
-
 def test_memory(record, table):
-    minute, hour = (in_new_process(_peak_of_decoding, record(minutes, 15)[0]) for minutes in (1, 60))
+    minute, hour = (in_new_process(peak_of_decoding, record(minutes, 15)[0]) for minutes in (1, 60))
     table.add(
         "Peak memory to decode an hour with `--json`", size(hour), f"{size(minute)} for a minute", "equal"
     )
@@ -100,7 +85,7 @@ def test_memory(record, table):
         *(("FM fading at 40 Hz", db) for db in (20, 15, 10)),
     ],
 )
-def test_frames_recovered(signals, shortening, table, channel, decibels):
+def test_frames_recovered(shortening, table, channel, decibels):
     words = signals.random_words(FRAMES_IN_A_MINUTE // shortening)
     samples = signals.modulated(signals.bits_of(words), ppm=100)
     if channel == "White noise":
@@ -111,6 +96,6 @@ def test_frames_recovered(signals, shortening, table, channel, decibels):
     assert whole > 0
     table.add(
         f"Frames recovered: {channel}, {decibels} dB",
-        f"{100 * whole / len(words):.1f} %",
+        f"{100 * whole / len(words):.2f} %",
         f"{wrong} of {2 * len(words):,} words wrong",
     )

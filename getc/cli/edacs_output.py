@@ -84,7 +84,7 @@ def _row(frame: EdacsFrame) -> str:
 @lru_cache(maxsize=1024)
 def _columns(words: Words) -> tuple[str, str]:
     shown = "  ".join(["failed " if word is None else f"{word:07X}" for word in words])
-    return shown, "; ".join(map(describe, decode_frame(*words)))
+    return shown, "; ".join(dict.fromkeys(map(describe, decode_frame(*words))))
 
 
 class FramesJson:
