@@ -1,0 +1,1 @@
+"""Tone signalling: tables, encoders and decoders. Only `rendering` and `decoding` need numpy."""
