@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from getc.mcs51.hooks import Hook
     from getc.mcs51.live.serial_port import LiveSerial
     from getc.mcs51.machine import Machine
+    from getc.mcs51.recording import Recording
     from getc.mcs51.signals import Edge
     from getc.mcs51.snapshot import Snapshot
     from getc.mcs51.symbols import Symbols
@@ -69,6 +70,7 @@ __all__ = [
     "LiveSerial",
     "Machine",
     "Profile",
+    "Recording",
     "Site",
     "Snapshot",
     "Step",
@@ -102,6 +104,7 @@ _MODULES = {
     "Hook": "mcs51.hooks",
     "Machine": "mcs51.machine",
     "Profile": "board.profile",
+    "Recording": "mcs51.recording",
     "Snapshot": "mcs51.snapshot",
     "Step": "mcs51.history",
     "Stop": "mcs51.events",
@@ -124,6 +127,8 @@ _MODULES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("getc-emu")
         if name not in _MODULES:
             raise AttributeError(f"module 'getc' has no attribute {name!r}")
         value = globals()[name] = getattr(import_module(f"getc.{_MODULES[name]}"), name)

@@ -75,6 +75,8 @@ class Transmitting:
     title = "GETC transmitting"
     until_pc = never_reached = "run_failed"
 
+    FRAME_SYNC = f"{0x555557125555:048b}"
+    FRAME_BITS = 288
     BIT_CYCLES = 96
     ON_AIR_WITHIN = CYCLES_PER_SECOND * 70 // 1000  # 60 ms to PTT, and 10 for the transmitter
 
@@ -95,5 +97,6 @@ class Transmitting:
         assert board.cycles >= self.cycles
         assert abs(board.rf.bits_sent - (board.cycles - sending.cycle) // self.BIT_CYCLES) <= 1
         assert (board.synth.hz, board.synth.locked, board.rf.early_bits) == (851_012_500, True, 0)
-        dotting = board.rf.read()
-        assert dotting.count("01") >= len(dotting) // 2 - 1 > 0
+        bits = board.rf.read()
+        frames = bits[bits.index(self.FRAME_SYNC) :]
+        assert frames.count(self.FRAME_SYNC) >= len(frames) // self.FRAME_BITS > 0

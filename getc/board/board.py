@@ -1,10 +1,11 @@
 """The GETC: its logic board, with the exciter's synthesizer and the far end of each link."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import cache, cached_property, lru_cache, partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from getc._native import ffi, lib
 from getc.board.analog_links import AudioLinks
@@ -14,15 +15,15 @@ from getc.board.parts import LINK_BAUD, Bits, Bus, ModemLink, SerialLink, Synthe
 from getc.board.profile import CRYSTAL_HZ, CYCLES_PER_SECOND, LATCH_NAMES, Profile, ProfileSource
 from getc.board.stub import STUB_IMAGE, STUB_SOURCE
 from getc.board.switches import DEFAULT_CHANNEL, DEFAULT_FREQUENCY, POSITIONS, Switches
-from getc.board.wiring import LEDS, board_signals, c_wiring
+from getc.board.wiring import LEDS, USUAL_SIGNALS, board_signals, c_wiring
 from getc.common.checks import one_of, whole_number
 from getc.common.errors import InvalidValue
-from getc.common.files import StrPath
+from getc.common.files import StrPath, checked_path
 from getc.common.images import Image, ImageSource, load_image
 from getc.common.units import Quantity
 from getc.mcs51.clock import Clock, Time
 from getc.mcs51.events import Event
-from getc.mcs51.machine import ADDRESS_SPACE, Machine, _path, is_8032
+from getc.mcs51.machine import ADDRESS_SPACE, Machine, is_8032
 from getc.mcs51.rig import Rig
 from getc.mcs51.symbols import Symbols
 from getc.mcs51.terminal import Terminal
@@ -46,13 +47,14 @@ class Board(Machine):
 
     _KIND = "board"
     _OPTIONS = frozenset({"cpu", "jumpers", "profile"})
+    _USUAL_SIGNALS = USUAL_SIGNALS
 
     def __init__(
         self,
         image: ImageSource | None = None,
         *,
         frequency: Quantity | None = None,
-        channel: int | None = None,
+        channel: int | str | None = None,
         switches: SwitchSetting | None = None,
         jumpers: JumperChanges | None = None,
         profile: ProfileSource | None = None,
@@ -83,6 +85,8 @@ class Board(Machine):
         )
         rig = Rig(c, Clock(CRYSTAL_HZ), EVENT_KINDS, decode, keep=(code_pointer,))
         self._attach(rig, prom, code, signals, engine, skip_idle, symbols, ram_seed)
+        self._bit_cycles = c.wiring.modem.bit_cycles
+        self._saves_debug_info = prom.data != _stub_image().data  # the package has the stub's
         self._build += (profile, self._jumpers)
         self._parts["board"] = ffi.buffer(ffi.addressof(c.state))
 
@@ -161,7 +165,7 @@ class Board(Machine):
         """Stream MODULATION and CG HI to WAV files during a `with` block. An exception writes neither."""
         from getc.board.analog_output import recording_audio
 
-        modulation, cg_hi = (None if path is None else _path(path) for path in (modulation, cg_hi))
+        modulation, cg_hi = (None if path is None else checked_path(path) for path in (modulation, cg_hi))
         return recording_audio(self, modulation, cg_hi)
 
     def receive_audio(
@@ -170,7 +174,7 @@ class Board(Machine):
         """Play a recording into VOL/SQ HI during a `with` block. `rate` is for raw 16-bit samples."""
         from getc.board.analog_input import receiving_audio
 
-        return receiving_audio(self, _path(path), at, rate)
+        return receiving_audio(self, checked_path(path), at, rate)
 
     def wait_for_synth_load(self, *, within_ms: float) -> Event:
         """Run until SYNTH LD EN next rises. The event has `r`, `n`, `a` and `hz`."""
@@ -215,15 +219,17 @@ class Board(Machine):
 
 
 def _switch_setting(
-    frequency: Quantity | None, channel: int | None, switches: SwitchSetting | None, profile: Profile
+    frequency: Quantity | None, channel: int | str | None, switches: SwitchSetting | None, profile: Profile
 ) -> Switches:
     if switches is not None:
         if frequency is not None or channel is not None:
             raise InvalidValue("give either the switches, or a frequency and channel to set them from")
         return Switches.parse(switches)
+    if isinstance(channel, str) and re.fullmatch(r"\s*[0-9]{1,3}\s*", channel):
+        channel = int(channel)
     return Switches.for_channel(
         DEFAULT_FREQUENCY if frequency is None else frequency,
-        DEFAULT_CHANNEL if channel is None else channel,
+        DEFAULT_CHANNEL if channel is None else cast("int", channel),
         order=profile.switches.frequency_code,
     )
 

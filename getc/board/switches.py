@@ -42,6 +42,7 @@ CHANNEL_POSITIONS = ("S3-1", "S3-2", "S3-3", "S3-4", "S3-5")
 INVERT_POSITION = "S2-8"
 FAILSOFT_POSITION = "S3-8"
 
+_MARKS = (0, 1, *"01CO")
 _EXAMPLE = "'10001010 00000001 10000000'"
 
 
@@ -87,10 +88,26 @@ class Switches:
         """Read three bytes, a mapping with keys S1 to S3, or text.
 
         Text has three groups, each optionally after `S1=`. A group is a byte such as 0x51, or eight positions
-        from 1 to 8, written with 0 and 1 or with C and O for closed and open.
+        from 1 to 8, written with 0 and 1 or with C and O for closed and open. A group may also be
+        a list of its positions, and a mapping such as {"S3-8": 1} changes positions of the default setting.
         """
         if isinstance(value, Switches):
             return cls(value.s1, value.s2, value.s3, order=value.order)
+        if (
+            isinstance(value, Sequence)
+            and len(value) == len(POSITIONS)
+            and all(mark in _MARKS for mark in value)
+        ):
+            value = [value[start : start + 8] for start in (0, 8, 16)]  # type: ignore[assignment]
+        if (
+            isinstance(value, Mapping)
+            and value
+            and all(isinstance(name, str) and name.upper() in POSITIONS for name in value)
+        ):
+            switches = cls.for_channel()
+            for position, is_open in value.items():
+                switches = switches.with_position(position, open=bool(whole_number(position, is_open, 1)))
+            return switches
         if isinstance(value, str):
             named = _split_groups(value)
         elif isinstance(value, Mapping):
@@ -193,6 +210,8 @@ def _split_groups(text: str) -> Sequence[tuple[str, int | str]]:
 
 
 def _read_group(name: str, setting: int | str) -> int:
+    if isinstance(setting, list | tuple) and len(setting) == 8:
+        return sum(whole_number(f"a position of {name}", mark, 1) << bit for bit, mark in enumerate(setting))
     if not isinstance(setting, str):
         return setting
     group = setting.strip().upper()

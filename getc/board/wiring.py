@@ -16,6 +16,7 @@ from getc.board.profile import (
     latch_mask,
     pin_mask,
 )
+from getc.mcs51.recording import BIT_CLOCK
 from getc.mcs51.signals import Signal
 
 LEDS = {
@@ -106,3 +107,12 @@ def c_wiring(profile: Profile) -> Any:
         "exciter_inverts": exciter.inverts_data,
     }
     return ffi.new("getc_wiring_t *", wiring)
+
+
+USUAL_SIGNALS = (
+    *("synth_data", "synth_clk", "synth_ld_en", "synth_lock", "ptt", "transmitter_up", "reset"),
+    *(BIT_CLOCK, "rf_tx", "rf_rx", "line_tx", "line_rx", "rts_n", "cts"),
+    *("rxd", "txd", "master_rx", "backup_rx", "bsl", "master_off", "backup_off", "bsl_select"),
+    *("l1", "l2", "l6", "l7", "sync_line", "sync_out", "walsh1", "walsh2", "lsd_in", "lsd_out"),
+    *("rus_out", "high_acquisition", "watchdog_service"),
+)

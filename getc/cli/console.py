@@ -93,10 +93,6 @@ class Console:
 
     def finish(self) -> None:
         self._pass_on(self._serial.read())
-        # TI is set as the stop bit begins, so a program can end before the terminal has sampled that bit.
-        terminal = self._serial._c
-        if terminal.heard_bit > terminal.data_bits + 1:
-            self._pass_on(bytes([terminal.heard_shift & 0xFF]))
 
     def _pass_on(self, data: bytes) -> None:
         if data:

@@ -21,6 +21,7 @@ __all__ = [
     "MAX_INPUT_BYTES",
     "StrPath",
     "atomic_write",
+    "checked_path",
     "decode_text",
     "display_name",
     "read_bytes",
@@ -39,14 +40,22 @@ _STANDARD_STREAMS = {"/dev/stdout": 1, "/dev/stderr": 2}
 _DESCRIPTOR_PATH = re.compile(r"/(?:dev|proc/self)/fd/([0-9]{1,9})")
 
 
+def checked_path(path: StrPath) -> StrPath:
+    """`open` would take a number, or True, for a file descriptor."""
+    if not isinstance(path, str | os.PathLike):
+        raise InvalidValue(f"{quoted(path)} is not the path of a file")
+    return path
+
+
 def display_name(path: StrPath) -> str:
     """Return a path as messages show it."""
-    name = os.fsdecode(path)
+    name = os.fsdecode(checked_path(path))
     return printable(name) if 0 < len(name) <= _LONGEST_NAME_SHOWN else quoted(name)
 
 
 @contextmanager
 def _reporting(action: str, path: StrPath) -> Iterator[None]:
+    checked_path(path)
     try:
         yield
     except OSError as error:

@@ -20,6 +20,7 @@ _SIGNATURES = (
     (rb"Rar!\x1a\x07", "a RAR archive" + _UNPACK),
     (rb"(?s).{257}ustar[\x00 ]", "a tar archive" + _UNPACK),
     (rb"!<arch>\n", "a library of object files"),
+    (rb'\{"format":"getc-emu saved machine"', "a saved machine, for getc debug or getc.load"),
     (rb"%PDF-", "a PDF document"),
     (rb"\x89PNG\r\n", "a PNG picture"),
     (rb"(?s)\xff\xd8\xff...(?:JFIF|Exif)", "a JPEG picture"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from getc.common.errors import InvalidValue
-from getc.common.text import unknown_name
+from getc.common.text import quoted, unknown_name
 from getc.mcs51.c_types import BIT, BOOL, FLOAT, VOID, CType, integer
 from getc.mcs51.debug_info import Function, Parameter, Space
 from getc.mcs51.symbols import BIT_BANK, Symbols
@@ -132,6 +132,8 @@ def _encode(symbols: Symbols, value: object, c_type: CType, what: str) -> bytes:
         if variable.space not in _POINTER_TAGS or variable.address is None:
             raise InvalidValue(f"{what} cannot point to {variable.name}, which is a bit")
         value = variable.address | (_POINTER_TAGS[variable.space] << 16 if c_type.size >= 3 else 0)
+    if c_type == _ANY_INTEGER and not isinstance(value, numbers.Real):
+        raise InvalidValue(f"{what} takes a number, or a variable's name for a pointer, not {quoted(value)}")
     if c_type.kind == "bytes" and isinstance(value, numbers.Real):
         is_float = not isinstance(value, numbers.Integral) and c_type.size == FLOAT.size
         c_type = FLOAT if is_float else integer(c_type.size, signed=value < 0)

@@ -90,7 +90,9 @@ class History:
         if machine._rig.is_in_site:
             raise InvalidValue("a board of a site cannot go back alone; use the site's snapshots")
         if machine._rig.slice_listener:
-            raise InvalidValue("this machine already has a history; close that first")
+            raise InvalidValue(
+                "this machine already has a history: close it, or in pytest mark getc(history=False)"
+            )
         self._machine = machine
         self._limit_bytes = whole_number("limit_bytes", limit_bytes, 2**40, 2**16)
         self._checkpoints: list[_Checkpoint] = []

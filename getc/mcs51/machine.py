@@ -3,6 +3,7 @@
 import os
 import random
 import re
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from getc._native import ffi, lib
 from getc.common.checks import one_of, whole_number
-from getc.common.errors import InvalidValue
+from getc.common.errors import InputWarning, InvalidValue
 from getc.common.files import StrPath
 from getc.common.images import Image, ImageSource, load_image
 from getc.common.text import quoted
@@ -23,7 +24,7 @@ from getc.mcs51.hooks import AccessWatch, EdgeWatch, EventWatch, Hook, PcWatch, 
 from getc.mcs51.memory import Memory, Registers, Sfrs
 from getc.mcs51.recording import Recording, SignalNames, record
 from getc.mcs51.rig import Rig
-from getc.mcs51.signals import PINS, PINS_8032, Edge, Signal, Signals
+from getc.mcs51.signals import PINS, PINS_8032, PORT_PINS, Edge, Signal, Signals
 from getc.mcs51.snapshot import Snapshot, restore_snapshot, take_snapshot
 from getc.mcs51.symbols import Symbols
 from getc.mcs51.terminal import Terminal
@@ -38,6 +39,7 @@ EdgeKind = Literal["rising", "falling", "either"]
 
 ADDRESS_SPACE = 0x10000
 
+_SET_ELSEWHERE = {"baud": "serial.baud", "frequency": "a board's switches", "channel": "a board's switches"}
 _LEVELS_AFTER = {"rising": (1,), "falling": (0,), "either": (0, 1)}
 _ACCESSES = {
     "read": lib.OBSERVE_READ,
@@ -55,6 +57,11 @@ class Machine:
 
     _KIND = "machine"
     _OPTIONS = frozenset({"cpu", "crystal"})
+    _USUAL_SIGNALS: tuple[str, ...] = ("rxd", "txd", *(pin.name for pin in PORT_PINS))
+    """Those that are traced and recorded unless others are named."""
+    _bit_cycles = 0
+    """The period of a board's bit clock."""
+    _saves_debug_info = True
 
     xram: Memory
     """External data memory."""
@@ -108,7 +115,7 @@ class Machine:
 
             rig.core = run_rig
         if symbols is not None:
-            self.symbols = symbols if isinstance(symbols, Symbols) else Symbols.load(_path(symbols))
+            self.symbols = symbols if isinstance(symbols, Symbols) else Symbols.load(symbols)
 
         self.clock = rig.clock
         self.code = Memory("code", code)
@@ -129,6 +136,14 @@ class Machine:
             noise = random.Random(whole_number("ram_seed", ram_seed, 2**64 - 1))
             self.iram[:] = noise.randbytes(len(self.iram))
             self._parts["xram"][:] = noise.randbytes(cpu.xram_size)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        """Refuse the assignments that look as if they would do something."""
+        if name in _SET_ELSEWHERE:
+            raise InvalidValue(f"{name} cannot be assigned here; set {_SET_ELSEWHERE[name]}")
+        if isinstance(vars(self).get(name), Memory | Sfrs | Registers | Signals | Terminal):
+            raise InvalidValue(f"{name} cannot be replaced; assign to a part of it, as in iram[0x30] = 1")
+        super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self._image.name} at 0x{self.pc:04X}, cycle {self.cycles:,}>"
@@ -164,7 +179,11 @@ class Machine:
 
     @cached_property
     def symbols(self) -> Symbols:
-        return Symbols.beside(self._image_path) if self._image_path else Symbols()
+        symbols = Symbols.beside(self._image_path) if self._image_path else Symbols()
+        if not symbols._fit(self._image.data):
+            doubt = f"the symbols beside {self._image.name} seem to be of another build"
+            warnings.warn(doubt, InputWarning, stacklevel=3)
+        return symbols
 
     @property
     def variables(self) -> Variables:
@@ -362,7 +381,7 @@ class Machine:
         """Stream signals to a VCD file during a `with` block. An exception leaves `path` as it was."""
         from getc.mcs51.trace import trace
 
-        return trace(self, _path(path), signals)
+        return trace(self, path, signals)
 
     def record(self, signals: SignalNames | None = None) -> AbstractContextManager[Recording]:
         """Keep the edges of signals during a `with` block. The run raises Error at over 4,000,000."""
@@ -397,7 +416,7 @@ class Machine:
         """Write the whole machine, with its ROM, to a file for `getc.load`. Hooks are not saved."""
         from getc.mcs51.saving import write_save_file
 
-        write_save_file(_path(path), self._to_data())
+        write_save_file(path, self._to_data())
 
     def __reduce__(self) -> tuple[object, ...]:
         devices = self._rig.devices.objects() if self._rig.devices else []
@@ -427,6 +446,7 @@ class Machine:
             "options": self._options(),
             "image": saving.image_to_data(self._image),
             "symbols": [list(symbol[:3]) for symbol in self.symbols],
+            "debug": saving.debug_info_to_data(self.symbols) if self._saves_debug_info else None,
             "devices": self._rig.devices.to_data() if self._rig.devices else [],
             "state": saving.state_to_data(self.snapshot()),
         }
@@ -442,7 +462,7 @@ class Machine:
             saving.image_from_data(data["image"]), engine=engine, skip_idle=skip_idle, **data["options"]
         )
         if not machine.symbols:
-            machine.symbols = saving.symbols_from_data(data["symbols"])
+            machine.symbols = saving.symbols_from_data(data["symbols"], data.get("debug"))
         attach_saved_devices(machine, data.get("devices", []), devices)
         snapshot = saving.state_from_data(data["state"], machine.snapshot())
         machine._require_possible(data["state"])
@@ -455,13 +475,6 @@ class Machine:
 
 def is_8032(cpu: str) -> bool:
     return one_of("cpu", cpu, ("8031", "8032")) == "8032"
-
-
-def _path(path: StrPath) -> StrPath:
-    """`open` would take a number, or True, for a file descriptor."""
-    if not isinstance(path, str | os.PathLike):
-        raise InvalidValue(f"{quoted(path)} is not the path of a file")
-    return path
 
 
 def _checked(callback: Callable[..., object]) -> Callable[..., object]:

@@ -165,7 +165,8 @@ class Registers(Mapping[str, int]):
         return len(self._NAMES)
 
     def __repr__(self) -> str:
-        return " ".join(f"{name}={value:02X}" for name, value in self.items())
+        digits = {"PC": 4, "DPTR": 4, "C": 1}
+        return " ".join(f"{name}={value:0{digits.get(name, 2)}X}" for name, value in self.items())
 
     def _name(self, register: str) -> str:
         name = register.strip().upper() if isinstance(register, str) else ""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from getc.common.errors import Error, InvalidValue
 from getc.common.text import quoted
 from getc.mcs51.hooks import LevelChange, Recorder
-from getc.mcs51.signals import PORT_PINS, Edge, Signal
+from getc.mcs51.signals import Edge, Signal
 
 if TYPE_CHECKING:
     from getc.mcs51.machine import Machine
@@ -21,25 +21,15 @@ SignalNames = str | Iterable[str]
 Change = tuple[int, int, int]
 """cycle, the signal's place in `Probes.names`, its new level"""
 
-_BARE_SIGNALS = ("rxd", "txd", *(pin.name for pin in PORT_PINS))
-_BOARD_SIGNALS = (
-    *("synth_data", "synth_clk", "synth_ld_en", "synth_lock", "ptt", "transmitter_up", "reset"),
-    *(BIT_CLOCK, "rf_tx", "rf_rx", "line_tx", "line_rx", "rts_n", "cts"),
-    *("rxd", "txd", "master_rx", "backup_rx", "bsl", "master_off", "backup_off", "bsl_select"),
-    *("l1", "l2", "l6", "l7", "sync_line", "sync_out", "walsh1", "walsh2", "lsd_in", "lsd_out"),
-    *("rus_out", "high_acquisition", "watchdog_service"),
-)
-
 
 class Probes:
     """Some of a machine's signals, from the cycle in which it is made."""
 
     def __init__(self, machine: "Machine", signals: SignalNames | None, *, clock_by_default: bool) -> None:
         self._machine = machine
-        self._bit_cycles = _bit_cycles(machine)
+        self._bit_cycles = machine._bit_cycles
         if signals is None:
-            usual = _BOARD_SIGNALS if self._bit_cycles else _BARE_SIGNALS
-            signals = [name for name in usual if clock_by_default or name != BIT_CLOCK]
+            signals = [name for name in machine._USUAL_SIGNALS if clock_by_default or name != BIT_CLOCK]
         elif isinstance(signals, str) or not isinstance(signals, Iterable):
             signals = [signals]
         self.names = tuple(dict.fromkeys(map(self.spelling, signals)))
@@ -98,12 +88,6 @@ class Probes:
                 yield fall, place, 0
             if after < (rise := fall + period // 2) <= until:
                 yield rise, place, 1
-
-
-def _bit_cycles(machine: "Machine") -> int:
-    """The period of the modems' bit clock; 0 on a bare machine."""
-    wiring = getattr(machine._rig.owner, "wiring", None)
-    return 0 if wiring is None else int(wiring.modem.bit_cycles)
 
 
 class Recording:

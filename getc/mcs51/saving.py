@@ -11,7 +11,10 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
+
+import msgspec
 
 from getc._native import ffi, lib
 from getc.common.errors import Error, FileError
@@ -19,6 +22,7 @@ from getc.common.files import StrPath, atomic_write, display_name, read_text
 from getc.common.images import Image
 from getc.common.text import printable, quoted
 from getc.common.units import MAX_CYCLES
+from getc.mcs51.debug_info import DebugInfo
 from getc.mcs51.events import Event
 from getc.mcs51.snapshot import PART_TYPES, Snapshot
 from getc.mcs51.symbols import Symbol, Symbols
@@ -69,8 +73,20 @@ def image_from_data(data: dict[str, Any]) -> Image:
     return Image(rom, used, printable(data["format"]), printable(data["name"]))
 
 
-def symbols_from_data(data: list[list[Any]]) -> Symbols:
-    return Symbols(Symbol(printable(name), int(address), space) for name, address, space in data)
+def debug_info_to_data(symbols: Symbols) -> dict[str, Any]:
+    """The C lines and types, and where the sources were."""
+    info = msgspec.json.encode(symbols._debug, enc_hook=lambda bits: [bits.start, bits.stop])
+    return {"info": pack_bytes(info), "sources": [str(folder) for folder in symbols._sources._folders]}
+
+
+def symbols_from_data(names: list[list[Any]], debug: dict[str, Any] | None) -> Symbols:
+    symbols = [Symbol(printable(name), int(address), space) for name, address, space in names]
+    if debug is None:
+        return Symbols(symbols)
+    info = msgspec.json.decode(
+        unpack_bytes(debug["info"]), type=DebugInfo, dec_hook=lambda _, ends: range(*ends)
+    )
+    return Symbols(symbols, info, map(Path, debug["sources"]))
 
 
 # ---- state
@@ -206,6 +222,7 @@ def reading_save_file(path: StrPath) -> Iterator[dict[str, Any]]:
         OverflowError,
         struct.error,
         zlib.error,
+        msgspec.MsgspecError,
     ) as e:
         cause = f"{quoted(e.args[0])} is missing" if type(e) is KeyError else printable(str(e))
         raise FileError(f"{name}: is damaged: {cause}") from None

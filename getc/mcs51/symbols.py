@@ -33,6 +33,7 @@ _STATIC_IN_DEBUG_BUILD = re.compile(r"F[^$]+\$(?P<name>\w+)\$[0-9_]+\$\d+")
 _PLAIN_SYMBOL = re.compile(
     r"(?:0x|\$)?0*(?P<address>[0-9a-f]{1,4})h?\s+(?P<name>[a-z_.?][\w.?$]*)", re.ASCII | re.IGNORECASE
 )
+_FUNCTION_ENDING = re.compile(rb"(?s)(?:[\x22\x32]|\x02..|\x80.).?\Z")
 _PATH_STEP = r"\.(\w+)|\[([0-9]{1,9})\]"
 _VARIABLE_PATH = re.compile(rf"(?:(?P<module>[^:]+):)?(?P<name>\w+)(?P<steps>(?:{_PATH_STEP})*)")
 
@@ -125,6 +126,11 @@ class Symbols:
     def functions(self) -> tuple[Function, ...]:
         """In order of address."""
         return self._debug.functions
+
+    def _fit(self, code: bytes) -> bool:
+        """Whether most functions end in this ROM as a function must: with a return or a jump."""
+        endings = [code[max(function.end - 4, 0) : function.end] for function in self.functions]
+        return 2 * sum(bool(_FUNCTION_ENDING.search(ending)) for ending in endings) >= len(endings)
 
     def function_at(self, address: int) -> Function | None:
         index = bisect_right(self.functions, address, key=lambda function: function.start)

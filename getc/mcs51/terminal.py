@@ -138,7 +138,16 @@ class Terminal:
 
     def _take(self, count: int | None) -> "array[int]":
         most = None if count is None else whole_number("a number of bytes", count, 2**62) * _CHARACTER_BYTES
+        with self._rig.lock:
+            self._take_ending_character()
         return array("H", self._rig.pop_queue(self._heard, most))
+
+    def _take_ending_character(self) -> None:
+        """TI is set as the stop bit begins, so a program may be done before that bit has been sampled."""
+        c = self._c
+        if c.heard_bit > c.data_bits + 1 and c.heard_level:
+            self._rig.push_queue(self._heard, array("H", [c.heard_shift]).tobytes())
+            c.heard_bit = 0
 
 
 def _low_bytes(characters: "array[int]") -> bytes:

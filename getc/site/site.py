@@ -14,13 +14,12 @@ from getc.board.board import Board
 from getc.board.profile import CRYSTAL_HZ
 from getc.common.checks import one_of
 from getc.common.errors import Error, InvalidValue, WaitInterrupted, WaitTimeout
-from getc.common.files import StrPath
+from getc.common.files import StrPath, checked_path
 from getc.common.interrupts import ctrl_c_held_back
 from getc.common.text import quoted
 from getc.common.units import MAX_CYCLES
 from getc.mcs51.clock import Clock, Time
 from getc.mcs51.events import Event, StopReason
-from getc.mcs51.machine import _path
 from getc.mcs51.recording import SignalNames
 from getc.scenario.actions import read_action
 from getc.scenario.model import LONGEST_DURATION, AnyAction, PlaceCall, Scenario
@@ -313,19 +312,19 @@ class Site:
         """Stream signals to a VCD file: "txd" of every board, "b3_txd" of one, or a shared wire."""
         from getc.site.trace import trace
 
-        return trace(self, _path(path), signals)
+        return trace(self, checked_path(path), signals)
 
     def plot(self, path: StrPath) -> AbstractContextManager[None]:
         """Draw the use of the channels, as PNG or SVG."""
         from getc.site.plot import plotting
 
-        return plotting(self, _path(path))
+        return plotting(self, checked_path(path))
 
     def record_wav(self, path: StrPath) -> AbstractContextManager[None]:
         """Stream the control channel's bits to a WAV file, as 48 kHz baseband."""
         from getc.site.modulation import recording_wav
 
-        return recording_wav(self, _path(path))
+        return recording_wav(self, checked_path(path))
 
     # ---- saving
 
@@ -340,7 +339,7 @@ class Site:
         """Write the whole site, with its ROMs and what is left of its scenario, for `getc.load`."""
         from getc.mcs51.saving import write_save_file
 
-        write_save_file(_path(path), saving.site_to_data(self))
+        write_save_file(checked_path(path), saving.site_to_data(self))
 
     def __reduce__(self) -> tuple[object, ...]:
         return self._from_data, (saving.site_to_data(self),)
