@@ -22,6 +22,7 @@ from getc.cli.run import run
 from getc.cli.site import site
 from getc.cli.switches import switches
 from getc.cli.timing import timing
+from getc.cli.tone import tone
 from getc.common.errors import Error, InputWarning
 from getc.common.text import printable
 
@@ -45,6 +46,7 @@ app.command()(profile)
 app.command()(new)
 app.command()(header)
 app.add_typer(prom, name="prom")
+app.add_typer(tone, name="tone")
 app.add_typer(radio, name="radio")
 
 

@@ -16,7 +16,7 @@ _Encoded = tuple[str, list[Segment]]
 _TYPE99_SECOND_MS = 1500
 _MOTOROLA_SECOND_MS = 3000
 _DTMF_MS = 100
-_BUSY_TONES_HZ = {"busy": tables.GEMARC_BUSY_HZ, "alternate-busy": tables.GEMARC_ALTERNATE_BUSY_HZ}
+BUSY_TONES_HZ = {"busy": tables.GEMARC_BUSY_HZ, "alternate-busy": tables.GEMARC_ALTERNATE_BUSY_HZ}
 _GEMARC_NUMBERS = {hz: str(number) for number, hz in tables.GEMARC_TONES_HZ.items()}
 
 
@@ -104,9 +104,9 @@ def gemarc_spelling(tones_hz: Sequence[float]) -> str:
 
 def _gemarc(value: str, settings: ToneSettings) -> _Encoded:
     if value.strip()[:1].isalpha():
-        name = one_of("GE-MARC tone", re.sub("[ _]", "-", value.strip()), [*_BUSY_TONES_HZ, "acquisition"])
-        if name in _BUSY_TONES_HZ:
-            return name, [tone(_BUSY_TONES_HZ[name], settings.steady_ms, settings.busy_level)]
+        name = one_of("GE-MARC tone", re.sub("[ _]", "-", value.strip()), [*BUSY_TONES_HZ, "acquisition"])
+        if name in BUSY_TONES_HZ:
+            return name, [tone(BUSY_TONES_HZ[name], settings.steady_ms, settings.busy_level)]
         return name, [tone(tables.GEMARC_ACQUISITION_HZ, tables.GEMARC_ACQUISITION_MS)]
     parts = values.parts_of(value.replace("-", ","))
     if len(parts) not in (2, 4):

@@ -71,8 +71,8 @@ def code_tones(scheme: str, code: str) -> tuple[float, float]:
             f"unknown {name} code {quoted(code)}: it needs one of {''.join(sorted(code_groups))}, "
             f"then two digits; {hint or 'such as 123'}"
         )
-    first, second = code_groups[text[0]]
-    return groups[first][int(text[1])], groups[second][int(text[2])]
+    pair = code_groups[text[0]]
+    return groups[pair[0]][int(text[1])], groups[pair[1]][int(text[2])]
 
 
 def parse_type99_tone(value: str | float) -> float:

@@ -1,0 +1,66 @@
+"""Finds the values of one scheme, or of all, in audio of any length."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, repeat
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from getc.audio.reading import HIGHEST_RATE, audio_from_array
+from getc.audio.tones.encoding import SCHEMES
+from getc.audio.tones.guard import GuardFollower
+from getc.audio.tones.guard_band import GuardBand
+from getc.audio.tones.guard_patterns import CodePattern, TonePattern
+from getc.audio.tones.heard import Heard
+from getc.audio.tones.rendering import LOWEST_RATE
+from getc.audio.tones.settings import ToneSettings
+from getc.audio.tones.streams import Decimator, Floats, even_pieces
+from getc.audio.tones.voice_band import VoiceBandListener
+from getc.common.checks import one_of, whole_number
+
+_GUARD_SCHEMES = {"ctcss", "dcs"}
+_PIECE_SECONDS = 0.5
+_SILENT_PIECES_AT_END = 5
+_VOICE_CUTOFF_HZ = 3900
+_VOICE_FILTER_SAMPLES = 14
+
+
+def schemes_named(scheme: str) -> tuple[str, ...]:
+    scheme = one_of("tone scheme", scheme, [*SCHEMES, "all"])
+    return SCHEMES if scheme == "all" else (scheme,)
+
+
+def decode(
+    scheme: str, samples: NDArray[Any], rate: int, settings: ToneSettings | None = None
+) -> list[Heard]:
+    """In order of their starts."""
+    audio = audio_from_array(samples, rate, lowest_rate=LOWEST_RATE)
+    return sorted(decode_blocks(scheme, audio, audio.rate, settings), key=lambda heard: heard.start)
+
+
+def decode_blocks(
+    scheme: str, blocks: Iterable[Floats], rate: int, settings: ToneSettings | None = None
+) -> Iterator[Heard]:
+    """Gives each value soon after it ends. Memory does not grow with the length of the audio."""
+    schemes, settings = schemes_named(scheme), settings or ToneSettings()
+    rate = whole_number("the sample rate", rate, HIGHEST_RATE, LOWEST_RATE)
+    factor = rate // LOWEST_RATE
+    voice_rate = rate / factor
+    decimator = Decimator(factor, _VOICE_CUTOFF_HZ / rate, _VOICE_FILTER_SAMPLES)
+    listener = VoiceBandListener(voice_rate, schemes, settings) if set(schemes) - _GUARD_SCHEMES else None
+    band = GuardBand(voice_rate)
+    patterns = (
+        [TonePattern(band.rate, settings), CodePattern(band.rate)] if set(schemes) & _GUARD_SCHEMES else []
+    )
+    followers = [GuardFollower(band, pattern) for pattern in patterns if pattern.scheme in schemes]
+
+    size = round(_PIECE_SECONDS * rate)
+    silence = repeat(np.zeros(size, np.float32), _SILENT_PIECES_AT_END)
+    for piece in chain(even_pieces(blocks, size), silence):
+        voice = decimator.feed(piece)
+        heard = listener.feed(voice) if listener else []
+        if followers:
+            band.feed(voice)
+            heard += [found for follower in followers for found in follower.catch_up()]
+        yield from sorted(heard, key=lambda found: found.start)

@@ -1,0 +1,138 @@
+"""What each kind of Channel Guard looks like: a score for every value, and a close fit of one."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from getc.audio.tones import dcs, tables
+from getc.audio.tones.notes import listed_as
+from getc.audio.tones.settings import ToneSettings
+from getc.audio.tones.streams import TINY, Floats
+
+_CTCSS_TOLERANCE_PERCENT = 0.75
+_PHASES_PER_BIT = 4
+_LEAST_LIKENESS = 0.8
+
+
+class Fit(NamedTuple):
+    hz: float
+    wave: Callable[[Floats], Floats]
+    """The signal at any times, with a power of 1."""
+
+
+class Name(NamedTuple):
+    value: str
+    kind: str
+    equivalents: tuple[str, ...] = ()
+
+
+class Pattern(Protocol):
+    scheme: str
+    window_seconds: float
+    hop_seconds: float
+    found_score: float
+    kept_score: float
+
+    def scores(self, samples: Floats) -> tuple[Floats, bool]:
+        """From 0 to 1 for each candidate, and whether the best of them is well formed."""
+
+    def is_same(self, candidate: int, other: int) -> bool: ...
+    def fit(self, candidate: int, times: Floats, samples: Floats) -> Fit: ...
+    def name(self, candidate: int, hz: float) -> Name | None: ...
+
+
+def fit_tone(choices_hz: Floats, times: Floats, samples: Floats) -> Fit:
+    sums = np.exp(-2j * np.pi * np.outer(choices_hz, times)) @ samples
+    best = np.abs(sums).argmax()
+    hz, phase = float(choices_hz[best]), float(np.angle(sums[best]))
+    return Fit(hz, lambda at: np.sqrt(2) * np.cos(2 * np.pi * hz * at + phase))
+
+
+class TonePattern:
+    """A voice holds no pitch in phase for most of a second."""
+
+    scheme = "ctcss"
+    window_seconds = 1.0
+    hop_seconds = 0.1
+    found_score = 0.6
+    kept_score = 0.3
+
+    _PADDED = 4096
+
+    def __init__(self, rate: float, settings: ToneSettings) -> None:
+        self._tolerance = settings.tolerance_percent or _CTCSS_TOLERANCE_PERCENT
+        self._all_hz = np.fft.rfftfreq(self._PADDED, 1 / rate)
+        # Wider than the tones, so that one just outside is not taken for the last inside.
+        self._bins = np.flatnonzero((self._all_hz > 62) & (self._all_hz < 216))
+        self._hz = self._all_hz[self._bins]
+        self._shape = np.empty(0)
+
+    def scores(self, samples: Floats) -> tuple[Floats, bool]:
+        if len(self._shape) != len(samples):
+            self._shape = np.hanning(len(samples)) * np.sqrt(2) * 2 / len(samples)
+        return np.abs(np.fft.rfft(samples * self._shape, self._PADDED)[self._bins]), True
+
+    def is_same(self, candidate: int, other: int) -> bool:
+        return bool(abs(self._hz[candidate] - self._hz[other]) <= 1.2)
+
+    def fit(self, candidate: int, times: Floats, samples: Floats) -> Fit:
+        rough = fit_tone(self._hz[candidate] + np.linspace(-1, 1, 11), times, samples)
+        return fit_tone(rough.hz + np.linspace(-0.1, 0.1, 11), times, samples)
+
+    def name(self, candidate: int, hz: float) -> Name | None:
+        if standard := listed_as(hz, {tone: tone for tone in tables.CTCSS_HZ}, self._tolerance):
+            return Name(f"{standard:.1f}", "tone")
+        return Name(f"{hz:.1f}", "unlisted tone") if tables.CTCSS_HZ[0] < hz < tables.CTCSS_HZ[-1] else None
+
+
+class CodePattern:
+    """Lays several words on each other, and compares them with every turn of every code."""
+
+    _WORDS = 5
+
+    scheme = "dcs"
+    hop_seconds = dcs.WORD_BITS / dcs.BITS_PER_SECOND
+    window_seconds = _WORDS * hop_seconds
+    found_score = 0.5
+    kept_score = 0.3
+
+    def __init__(self, rate: float) -> None:
+        words = np.array([dcs.word_of(code) for code in dcs.CODES])
+        self._levels = (words[:, None] >> np.arange(dcs.WORD_BITS) & 1) * 2.0 - 1
+        centred = self._levels - self._levels.mean(axis=1, keepdims=True)
+        turns = [np.roll(centred, by, axis=1) for by in range(dcs.WORD_BITS)]
+        self._turns = (np.concatenate(turns).T / dcs.WORD_BITS).astype(np.float32)
+        steps = np.arange(self._WORDS * dcs.WORD_BITS * _PHASES_PER_BIT)
+        self._positions = steps * rate / dcs.BITS_PER_SECOND / _PHASES_PER_BIT
+
+    def scores(self, samples: Floats) -> tuple[Floats, bool]:
+        even = np.interp(self._positions, np.arange(len(samples)), samples)
+        word = even.reshape(self._WORDS, -1).mean(axis=0)
+        bits = ((np.roll(word, 1) + word + np.roll(word, -1)) / 3).reshape(-1, _PHASES_PER_BIT).T
+        matches = (bits.astype(np.float32) @ self._turns).reshape(_PHASES_PER_BIT, dcs.WORD_BITS, -1)
+        by_phase = matches.max(axis=1)
+        phase = by_phase.max(axis=1).argmax()
+        # A tone, or a code that is not listed, resembles some code in part.
+        likeness = by_phase[phase].max() / (bits[phase].std() + TINY)
+        return by_phase.max(axis=0), bool(likeness >= _LEAST_LIKENESS)
+
+    def is_same(self, candidate: int, other: int) -> bool:
+        return candidate == other
+
+    def fit(self, candidate: int, times: Floats, samples: Floats) -> Fit:
+        shape = np.repeat(self._levels[candidate], 2 * _PHASES_PER_BIT)
+
+        def steps(bit_rate: float, at: Floats) -> NDArray[np.int64]:
+            return np.floor(at * bit_rate * 2 * _PHASES_PER_BIT).astype(np.int64) % len(shape)
+
+        rates = dcs.BITS_PER_SECOND * np.linspace(0.99, 1.01, 41)
+        folded = np.array([np.bincount(steps(rate, times), samples, len(shape)) for rate in rates])
+        matches = np.fft.irfft(np.fft.rfft(folded) * np.fft.rfft(shape).conj())
+        best, delay = divmod(int(matches.argmax()), len(shape))
+        bit_rate = float(rates[best])
+        return Fit(bit_rate, lambda at: np.roll(shape, delay)[steps(bit_rate, at)])
+
+    def name(self, candidate: int, hz: float) -> Name | None:
+        return Name(dcs.CODES[candidate], "code", dcs.other_names(dcs.CODES[candidate]))
