@@ -98,7 +98,7 @@ class Switches:
             and len(value) == len(POSITIONS)
             and all(mark in _MARKS for mark in value)
         ):
-            value = [value[start : start + 8] for start in (0, 8, 16)]  # type: ignore[assignment]
+            value = [value[start : start + 8] for start in (0, 8, 16)]  # type: ignore[misc]
         if (
             isinstance(value, Mapping)
             and value
