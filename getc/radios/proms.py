@@ -13,7 +13,7 @@ from getc.radios.gemarc import labels
 from getc.radios.gemarc.frequencies import PLAN, AreaExpander, RfProm
 from getc.radios.gemarc.personality import GROUP, MICROCOMPUTER, MODEL, Personality
 from getc.radios.gemarc.radio import as_pair
-from getc.radios.gemarc.worksheet import WORKSHEET, PromSet, build_set, new_worksheet
+from getc.radios.gemarc.worksheet import WORKSHEET, PromSet, build_sets, new_worksheet
 from getc.radios.prom_types import KINDS, type_name
 from getc.radios.sheets.codecs import Number, Value
 from getc.radios.sheets.layout import PromType
@@ -109,7 +109,7 @@ def build_any(
         count = 1 if radios is None else Number(1, _LARGEST_FLEET).encode(radios)
     with at_place(place):
         if name == WORKSHEET:
-            return [build_set(given, rotation) for rotation in range(count)]
+            return build_sets(given, count)
         if radios is not None:
             raise InvalidValue(f"a fleet needs a {WORKSHEET} worksheet, and this is a {name} sheet")
         return encode(KINDS[name], given)

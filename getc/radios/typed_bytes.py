@@ -9,7 +9,7 @@ from getc.common.text import quoted
 
 # A comment, a hex viewer's text column, or the frequency and area that follow a byte on a label.
 _TRAILER = re.compile(r"#.*|//.*|^\s*;.*|\s[|>].*|(?<![0-9])8[0-9]{2}\.[0-9]{3}.*")
-_XXD_LINE = re.compile(r"([0-9a-f]{8}:(?: [0-9a-f]{4}){1,8})  .*")
+_XXD_LINE = re.compile(r"([0-9a-f]{8}:(?: (?:[0-9a-f]{2}){1,4}){1,16})  .{16}", re.IGNORECASE)
 _MARKED_ADDRESS = re.compile(r"\s*(\w+)\s*[:=]")
 _NUMBER = re.compile(r"(?:0x|\$)?([0-9a-f]+)(?:h|\(h\))?", re.IGNORECASE)
 _MOST_LINES = 20_000

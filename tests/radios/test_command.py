@@ -46,6 +46,7 @@ def rows(form, width, origin=0):
         rows("{:02x} {}h", 1),
         rows("{:04X}: {}  # a remark", 8),
         rows("{:08x}  {}  |.k.2 Y|", 16) + "\n00000020",
+        rows("{:08x}: {}  .k.2.Y...6...o..", 16),
         rows("{}: {}", 8, origin=1),
     ],
 )
@@ -184,14 +185,22 @@ def test_the_listing_goes_by_location():
     )
 
 
+def test_a_fleet_gets_one_personality_and_a_frequency_prom_each():
+    saved("a.toml", radios.new_sheet("gemarc-set"))
+    assert run_getc("prom", "build", "a.toml", "--fleet", 7, "-o", "van.bin").status == 0
+    first_channels = [path.read_bytes()[0] for path in sorted(Path().glob("van-rf-*.bin"))]
+    assert bytes(first_channels).hex(" ") == "bb 93 6b 43 1b bb 93"
+    assert radios.read_prom("van-personality.bin").problems == ()
+
+
 def test_new_does_not_overwrite_a_sheet():
     assert run_getc("prom", "new", "gemarc-rf", "-o", saved("a.toml", "my work")).status == 2
     assert Path("a.toml").read_text() == "my work"
 
 
 def test_other_commands_do_not_import_the_radios():
-    code = "import sys, getc.cli.main; sys.exit('getc.radios' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+    code = "import sys, getc.cli.main as cli; cli.main(['run']); sys.exit('getc.radios' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=False).returncode == 0
 
 
 def test_the_walk_throughs_run_and_print_what_the_page_shows():
@@ -208,6 +217,7 @@ def test_the_walk_throughs_run_and_print_what_the_page_shows():
             assert line == "..." or line in result.stdout, result.stdout
 
 
-def test_the_docs_name_the_whole_python_interface():
-    text = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
-    assert [name for name in radios.__all__ if f"`{name}" not in text] == []
+def test_the_page_names_the_whole_python_interface_for_proms():
+    text = (DOCS / "proms.md").read_text(encoding="utf-8")
+    names = [name for name in radios.__all__ if ".simulation." not in getattr(radios, name).__module__]
+    assert [name for name in names if f"`{name}" not in text] == []

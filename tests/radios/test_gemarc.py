@@ -181,6 +181,10 @@ def test_expander_examples(case):
     assert list(radio.areas_tx_hz[4]) == given["areas_tx_hz"][4]
 
 
+def test_the_last_channel_of_figure_5s_area_5_is_not_taken_for_the_fill():
+    assert "5,20,816.0125" in radios.channels_csv(radios.read_prom(proms.FIGURE_5)).split()
+
+
 def test_a_five_channel_centura_has_its_test_frequencies_in_6_to_8():
     image = worksheet([channels(2)], {"radio.model": "centura"}).frequencies.image
     assert image == bytes.fromhex("01 02 01 02 01 00 64 C7") + bytes(24)

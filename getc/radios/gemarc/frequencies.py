@@ -206,6 +206,15 @@ class AreaExpander(_FrequencyProm):
         values: dict[str, Value] = {PLAN: "USA-1", AREAS: 1, **stated}
         return values | _example_channels("area_1", values)
 
+    def reword(self, values: dict[str, Value]) -> None:
+        # Areas are all one length, so one that looks a channel short ends on the lowest frequency.
+        lists = channel_lists(values)
+        longest = max(map(len, lists.values()), default=0)
+        for section, channels in lists.items():
+            if len(channels) == longest - 1:
+                values[f"{section}.{longest}"] = megahertz(PLANS[str(values[PLAN])].lowest_hz)
+        super().reword(values)
+
     def review(self, values: Values, image: bytes) -> Iterator[Finding]:
         yield from super().review(values, image)
         lists = channel_lists(values)
@@ -214,10 +223,9 @@ class AreaExpander(_FrequencyProm):
         longest = max([FEWEST_CHANNELS, *map(len, lists.values())])
         for section, channels in lists.items():
             if len(channels) < longest:
-                # One short may be no fault: a last channel on the lowest frequency looks unused.
                 lowest = format_mhz(PLANS[str(values[PLAN])].lowest_hz)
                 message = f"holds {len(channels)} channels of {longest}, so the rest are {lowest} MHz"
-                yield Finding(section, message, is_problem=len(channels) < longest - 1)
+                yield Finding(section, message)
         different = len({value for channels in lists.values() for value in channels})
         if different > EXPANDER_MOST_FREQUENCIES:
             yield Finding("", f"holds {different} different frequencies, and the limit is 100")

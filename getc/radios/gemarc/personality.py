@@ -135,7 +135,7 @@ class Personality(PromType):
         if key == "options.alert":
             return f"{values[key]} is {fields.ALERTS[str(values[key])]}"
         if key == "tones.special_call_hz" and NONE != values[key] == values["tones.group_1_hz"]:
-            return 'it repeats group tone 1, so write "auto" if you change that'
+            return 'now the same; "auto" keeps it so'
         if key.endswith("_hz") and values[key] in tones.NUMBERED_HZ:
             return f"now tone {tones.NUMBERED_HZ.index(values[key]) + 1}"
         return ""

@@ -1,5 +1,6 @@
 """The worksheet, from which a radio's personality and frequency PROMs are built to match."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -89,6 +90,14 @@ def build_set(given: Mapping[str, object], rotation: int = 0) -> PromSet:
             note("areas", f"frequencies are repeated to make {', '.join(map(str, sizes))} channels")
         )
     return PromSet(personality, other, tuple(findings))
+
+
+def build_sets(given: Mapping[str, object], radios: int) -> list[PromSet]:
+    first = build_set(given)
+    # The orders come round again, so a large fleet needs only a few builds.
+    period = math.lcm(*(len(as_list(area)) for key, area in given.items() if key.startswith("areas.")))
+    different = [first, *(build_set(given, rotation) for rotation in range(1, min(period, radios)))]
+    return list(islice(cycle(different), radios))
 
 
 def _read_codes(codes: object) -> dict[str, Value]:

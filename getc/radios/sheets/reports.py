@@ -33,6 +33,8 @@ def summary(prom: Prom) -> str:
         for entry in section:
             shown = "  ".join(f"{member} {plain(value)}".lstrip() for member, value in entry.values.items())
             about = "; ".join(filter(None, [entry.about if entry.field else "", entry.remark]))
+            if entry.field and entry.field.is_checksum:
+                shown, about = "right" if entry.field.is_auto(shown) else f"wrong ({shown})", ""
             lines.append(f"  {entry.name:{width}}  {shown:14}  {about}".rstrip())
     return "\n".join(lines)
 
