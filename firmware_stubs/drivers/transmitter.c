@@ -64,4 +64,5 @@ void transmitter_cut(void)
     low_speed_stop();
     transmitter_modulate(MODULATE_NOTHING);
     output_off(OUT_HIGH_ACQUISITION);
+    output_off(OUT_LSD_FAST);
 }

@@ -1,4 +1,5 @@
 /* The station's call sign in Morse: 20 words a minute, as a 1200 Hz tone from the RF modem. */
+#include "drivers/latches.h"
 #include "drivers/rf.h"
 #include "drivers/transmitter.h"
 #include "protocols/messages.h"
@@ -32,6 +33,7 @@ static void sound(bool on, __xdata uint8_t beats)
     is_sounding = on;
     beats_left = beats;
     transmitter_modulate(MODULATE_DATA);
+    output_set(OUT_HSD_SELECT, on); /* steady data would hold the carrier off frequency */
     rf_fill(on ? TONE : NO_TONE);
 }
 

@@ -47,6 +47,13 @@ static void keep_alive(void)
     time_left = is_from_console() ? CONSOLE_TIME : FADE_TIME;
 }
 
+/* Each radio is off frequency by its own amount, which both detectors must learn from its first burst. */
+static void look_for_a_radio(void)
+{
+    output_on(OUT_HIGH_ACQUISITION);
+    output_on(OUT_LSD_FAST);
+}
+
 static void start_talking(void)
 {
     /* The backup serial link is shared by all, so there it is news only if the console is called. */
@@ -55,6 +62,7 @@ static void start_talking(void)
     else
         link_report(STATE_TALKING);
     output_off(OUT_HIGH_ACQUISITION);
+    output_off(OUT_LSD_FAST);
     if (is_voice()) {
         rf_finish();
         low_speed_listen(board_call.caller);
@@ -83,7 +91,7 @@ static void unkey(void)
         return;
     }
     link_report(STATE_HANG);
-    output_on(OUT_HIGH_ACQUISITION);
+    look_for_a_radio();
     send(BURST_HANG);
     time_left = HANG_TIME;
 }
@@ -173,7 +181,7 @@ static void take_assignment(void)
     if (board_call.flags & CALL_EMERGENCY)
         board_call.flags &= ~CALL_TRANSMISSION_TRUNKED;
     key_up(STATE_ASSIGNED);
-    output_on(OUT_HIGH_ACQUISITION);
+    look_for_a_radio();
     rf_listen();
     time_left = CONFIRM_TIME;
 }
