@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, get_args
 
 from getc.common.errors import InvalidValue
-from getc.common.files import display_name
 from getc.common.text import quoted
 from getc.common.toml_table import Reader, as_list, choice, flag, plain_key, read_table, whole
 from getc.common.units import format_duration, parse_duration_cycles
@@ -29,6 +28,7 @@ from getc.scenario.model import (
     Scenario,
     Service,
 )
+from getc.scenario.sources import path_reader
 
 MOST_GROUPS_IN_A_PATCH = 8
 
@@ -76,20 +76,6 @@ def board_reader(scenario: Scenario) -> Reader[int]:
         return value
 
     return read
-
-
-def path_reader(folder: Path) -> Reader[str]:
-    def read_path(value: Any) -> str:
-        if not isinstance(value, str | os.PathLike):
-            raise InvalidValue(f"expected a path, not {quoted(value)}")
-        path = folder / os.path.expanduser(value)
-        if not os.path.exists(path):  # it may have been written on Windows
-            path = folder / os.path.expanduser(value).replace("\\", "/")
-        if not os.path.exists(path):
-            raise InvalidValue(f"there is no file {display_name(path)}")
-        return str(path)
-
-    return read_path
 
 
 def read_action(

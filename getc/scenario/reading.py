@@ -10,8 +10,8 @@ from typing import Any, TypeVar, get_args
 from msgspec.structs import replace
 
 from getc.common.errors import Error, FileError, InvalidValue
-from getc.common.files import StrPath, display_name, read_text
-from getc.common.text import printable, quoted
+from getc.common.files import StrPath, display_name
+from getc.common.text import quoted
 from getc.common.toml import parse_toml
 from getc.common.toml_table import (
     Misplaced,
@@ -28,7 +28,6 @@ from getc.common.toml_table import (
 from getc.common.units import parse_frequency_hz
 from getc.scenario.actions import (
     board_reader,
-    path_reader,
     read_action,
     read_group,
     read_length,
@@ -36,7 +35,7 @@ from getc.scenario.actions import (
     read_time,
     show_time,
 )
-from getc.scenario.locating import has_item, line_of
+from getc.scenario.locating import has_item
 from getc.scenario.model import (
     HIGHEST_GROUP,
     HIGHEST_RADIO,
@@ -51,6 +50,7 @@ from getc.scenario.model import (
     Traffic,
     Trunking,
 )
+from getc.scenario.sources import path_reader, read_each, scenario_text, version_reader
 
 SCENARIO_VERSION = 1
 STORY = Path(__file__).with_name("story.toml")
@@ -71,20 +71,11 @@ def read_scenario(source: ScenarioSource, changes: Mapping[str, Any] | None = No
         return _read(_changed(source, changes), Path())
     if not isinstance(source, str | os.PathLike):
         raise InvalidValue(f"a scenario is a path or a mapping, not {quoted(source)}")
-    text = read_text(source)
-    try:
-        if not text.strip():
-            raise InvalidValue("is empty")
+    with scenario_text(source, set(map(plain_key, changes or ()))) as text:
         # Parsing that many would take seconds.
         if has_item(text, "event", MOST_EVENTS):
             raise _too_many_events()
         return _read(_changed(parse_toml(text), changes), Path(source).parent)
-    except (ValueError, RecursionError, Error) as error:
-        route = error.route if isinstance(error, Misplaced) else ()
-        if route and str(route[0]) in map(plain_key, changes or ()):
-            raise  # it is not the file's fault
-        line = f"line {found}: " if (found := line_of(text, route)) else ""
-        raise FileError(f"{display_name(source)}: {line}{printable(str(error))}") from None
 
 
 @contextmanager
@@ -135,32 +126,7 @@ def _time_of(action: AnyAction) -> int:
 
 
 def _read_each(name: str, tables: Any, read: Callable[[Any], Item], unique: str = "") -> tuple[Item, ...]:
-    items, seen = [], set()
-    for count, table in enumerate(tables):
-        try:
-            items.append(read(table))
-            if unique and getattr(items[-1], unique) in seen:
-                raise InvalidValue(f"{unique} {getattr(items[-1], unique)} has been given already")
-            seen.add(getattr(items[-1], unique, None))
-        except Error as error:
-            raise placed(_with_hint(error), f"[[{name}]] number {count + 1:,}", name, count) from None
-    return tuple(items)
-
-
-def _with_hint(error: Error) -> Error:
-    """A key added at the end of a file belongs to the last table, which is easy to forget."""
-    route = error.route if isinstance(error, Misplaced) else ()
-    if not str(error).startswith("unknown key") or route[0] not in TOP_KEYS[: TOP_KEYS.index("bit_errors")]:
-        return error
-    return placed(InvalidValue(f"{route[0]} belongs at the top, before the first table"), "", *route)
-
-
-def _read_version(value: Any) -> int:
-    if type(value) is not int or value != SCENARIO_VERSION:
-        raise InvalidValue(
-            f"{quoted(value)} is not a format that this release reads; it reads {SCENARIO_VERSION}"
-        )
-    return value
+    return read_each(name, tables, read, unique, TOP_KEYS[: TOP_KEYS.index("bit_errors")])
 
 
 def _read_call_sign(value: Any) -> str:
@@ -230,7 +196,7 @@ def _read_event(table: Any, site: Scenario, folder: Path) -> AnyAction:
 
 
 _TOP_READERS: dict[str, Reader[Any]] = {
-    "version": _read_version,
+    "version": version_reader(SCENARIO_VERSION),
     "site_id": whole(0, HIGHEST_SITE_ID),
     "channels": whole(1, MOST_CHANNELS),
     "duration": read_length,
