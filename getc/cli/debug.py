@@ -38,6 +38,7 @@ def debug(
     switches: options.SwitchesOption = None,
     jumpers: options.JumperOption = None,
     profile_path: options.ProfileOption = None,
+    watchdog: options.WatchdogOption = None,
     symbols_path: Annotated[
         Path | None,
         typer.Option(
@@ -71,6 +72,7 @@ def debug(
         switches,
         jumpers or None,
         profile_path,
+        watchdog,
         crystal,
         image_format,
         half,
@@ -99,6 +101,7 @@ def debug(
             switches=switches,
             jumpers=jumpers,
             profile_path=profile_path,
+            watchdog=watchdog,
             bare=bare,
             baud=baud,
             crystal=crystal,

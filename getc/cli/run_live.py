@@ -1,18 +1,14 @@
 """`getc run --pty` and `--tcp`: the serial port is served to another program while the machine runs."""
 
-import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import NamedTuple
 
-from getc.cli import run_reports, run_text
+from getc.cli import run_text
 from getc.cli.console import UartSetting, uart_setting
-from getc.cli.run_reports import Plan, tell
+from getc.cli.run_reports import Plan, check_plan, exit_status, report_run, run_without_console, tell
 from getc.cli.running import Outcome, Runner
 from getc.mcs51.live.serial_port import LiveSerial
 from getc.mcs51.machine import Machine
-
-if TYPE_CHECKING:
-    from getc.board.board import Board
 
 _SAME_RATE = 0.02
 _EDGES_WATCHED = 200
@@ -26,29 +22,15 @@ class Wanted(NamedTuple):
 
 def run_live(machine: Machine, plan: Plan, wanted: Wanted) -> int:
     """Return the exit status."""
-    run_reports._check_vcd_path(plan)
+    check_plan(plan)
     with LiveSerial(machine, tcp=wanted.tcp, link=wanted.link, realtime=wanted.realtime) as port:
         runner = _ServingRunner(machine, port, follow_baud=plan.bare and plan.follow_baud)
         plan = plan._replace(more_json=_with_counts(plan.more_json, port))
-        with runner.handling_signals(), run_reports._json_if_wanted(plan) as json:
-            tell(f"Serial port: {port.address}")
-            if plan.bare:
-                with run_reports._tracing(machine, plan):
-                    outcome = runner.run(plan.cycles, plan.until_pc)
-                if json:
-                    members = run_reports._ending_members(machine, plan, outcome)
-                    json.print(members | {"baud": round(machine.serial.baud)}, with_serial=False)
-                else:
-                    tell(*run_text.ending(machine, outcome, plan.until_pc))
-            elif json:
-                outcome = run_reports._run_board_for_json(cast("Board", machine), runner, plan, json)
-            else:
-                outcome = run_reports._run_board_for_text(cast("Board", machine), runner, plan)
-            sys.stdout.flush()
+        outcome = report_run(
+            machine, runner, plan, run_without_console, greeting=f"Serial port: {port.address}"
+        )
     _tell_counts(port)
-    if outcome.stop == "illegal_opcode":
-        tell(f"getc: illegal opcode A5 at {run_text.place(machine, machine.pc)}")
-    return run_reports.STATUS_OF_STOP.get(outcome.stop, 0)
+    return exit_status(machine, outcome)
 
 
 def _with_counts(more: Callable[[], dict[str, object]], port: LiveSerial) -> Callable[[], dict[str, object]]:

@@ -39,26 +39,41 @@ class Plan(NamedTuple):
     more_json: Callable[[], dict[str, object]] = dict
 
 
+BareRun = Callable[[Machine, Runner, Plan, "RunJson | None"], Outcome]
+
+
 def run_and_report(machine: Machine, plan: Plan) -> int:
     """Return the exit status."""
-    _check_vcd_path(plan)
-    if plan.bare and plan.show_assumptions:
-        raise InvalidValue("--assumptions is for the GETC, and does not go with --bare")
-    runner = Runner(machine)
+    check_plan(plan)
+    return exit_status(machine, report_run(machine, Runner(machine), plan, _run_on_console))
+
+
+def report_run(
+    machine: Machine, runner: Runner, plan: Plan, run_bare: BareRun, *, greeting: str = ""
+) -> Outcome:
+    """`greeting` is told once Ctrl-C would end the run in good order."""
     with runner.handling_signals(), _json_if_wanted(plan) as json:
+        if greeting:
+            tell(greeting)
         if plan.bare:
-            outcome = _run_bare(machine, runner, plan, json)
+            outcome = run_bare(machine, runner, plan, json)
         elif json:
             outcome = _run_board_for_json(cast("Board", machine), runner, plan, json)
         else:
             outcome = _run_board_for_text(cast("Board", machine), runner, plan)
         sys.stdout.flush()
+    return outcome
+
+
+def exit_status(machine: Machine, outcome: Outcome) -> int:
     if outcome.stop == "illegal_opcode":
         tell(f"getc: illegal opcode A5 at {run_text.place(machine, machine.pc)}")
     return STATUS_OF_STOP.get(outcome.stop, 0)
 
 
-def _check_vcd_path(plan: Plan) -> None:
+def check_plan(plan: Plan) -> None:
+    if plan.bare and plan.show_assumptions:
+        raise InvalidValue("--assumptions is for the GETC, and does not go with --bare")
     if plan.vcd_path is None:
         return
     for what, path in (("image", plan.image_path or STUB_IMAGE), ("profile", plan.profile_path)):
@@ -157,7 +172,19 @@ def _run_board_for_text(board: "Board", runner: Runner, plan: Plan) -> Outcome:
 # ---- the bare machine
 
 
-def _run_bare(machine: Machine, runner: Runner, plan: Plan, json: "RunJson | None") -> Outcome:
+def run_without_console(machine: Machine, runner: Runner, plan: Plan, json: "RunJson | None") -> Outcome:
+    """For when something else has the serial port."""
+    with _tracing(machine, plan):
+        outcome = runner.run(plan.cycles, plan.until_pc)
+    if json:
+        members = _ending_members(machine, plan, outcome)
+        json.print(members | {"baud": round(machine.serial.baud)}, with_serial=False)
+    else:
+        tell(*run_text.ending(machine, outcome, plan.until_pc))
+    return outcome
+
+
+def _run_on_console(machine: Machine, runner: Runner, plan: Plan, json: "RunJson | None") -> Outcome:
     from getc.cli.console import Console
     from getc.cli.streams import Input, Output
 

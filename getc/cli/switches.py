@@ -49,6 +49,7 @@ def switches(
         str | None,
         typer.Option(
             "--positions",
+            "--switches",
             metavar="'S1 S2 S3'",
             help="Go back from positions, such as '10001010 00000001 10000000': position 1 first, "
             "0 or C for closed (on), 1 or O for open (off).",

@@ -46,7 +46,8 @@ def test_no_arguments_boots_the_stub():
 
 def test_json_of_a_boot():
     result = run_json("--freq", "870", "--channel", 3)
-    assert set(result) == {"cycles", "stop", "pc", "leds", "modems", "events"}
+    assert set(result) == {"cycles", "stop", "pc", "leds", "modems", "events", "findings", "assumptions"}
+    assert result["findings"] == []
     assert result["stop"] == "cycles"
     assert 92_160 <= result["cycles"] < 92_164
     assert result["events"][0] == {"cycle": 0, "kind": "reset", "cause": "power_on"}

@@ -64,3 +64,8 @@ def test_positions_cannot_be_mixed_with_settings(other):
     status, stdout, stderr = run_getc("switches", "--positions", "0x51 0x80 0x01", *other)
     assert (status, stdout) == (2, "")
     assert "--positions sets every switch" in stderr
+
+
+def test_switches_is_another_name_for_positions():
+    report = json.loads(run_getc("switches", "--switches", "0x52 0x80 0x03", "--json").stdout)
+    assert (report["hz"], report["channel"]) == (851_025_000, 3)

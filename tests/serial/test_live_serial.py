@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import signal
 import socket
 import subprocess
@@ -217,3 +218,15 @@ def test_a_port_in_use_is_one_line():
 def test_bad_options(flags, cause):
     result = run_getc("run", *flags.split())
     assert (result.status, result.stderr.count("\n"), cause in result.stderr) == (2, 1, True)
+
+
+def test_a_live_run_has_the_findings_and_assumptions_of_any_other(tmp_path):
+    (tmp_path / "stuck.bin").write_bytes(assemble("JB P1.0,$ | SJMP $"))
+    run = ("run", tmp_path / "stuck.bin", "--for", "50ms", "--assumptions")
+    live, plain = (json.loads(run_getc(*run, "--json", *more).stdout) for more in (["--pty"], []))
+    del live["live_serial"]
+    assert live == plain
+    assert live["findings"][0]["kind"] == "stuck"
+    assert re.search("Worth a look:.*This run relied on", run_getc(*run, "--pty").stdout, re.DOTALL)
+    refused = run_getc(*run, "--pty", "--bare")
+    assert (refused.status, "does not go with --bare" in refused.stderr) == (2, True)

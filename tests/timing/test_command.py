@@ -197,3 +197,16 @@ def test_a_damaged_or_newer_baseline_is_refused(old, new, words):
 def test_a_foreign_baseline_is_refused(content):
     Path("b.json").write_bytes(content)
     assert_refused(timing(good_rom(), "--baseline", "b.json"), "b.json: not a timing baseline")
+
+
+@pytest.mark.parametrize(("period", "duration", "worst_us"), [("2s", "2.505s", 2.5e6), ("1s", "1.5s", 1e6)])
+def test_a_watchdog_warning_is_a_violation(period, duration, worst_us):
+    Path("fw.bin").write_bytes(rom("SJMP $"))
+    Path("dog.toml").write_text(f'version = 1\n[manual]\nwatchdog = "{period}"\n')
+    result = run_getc(
+        "timing", "fw.bin", "--watchdog", "warn", "--profile", "dog.toml", "--for", duration, "--json"
+    )
+    found = json.loads(result.stdout)
+    check = found["checks"]["watchdog"]
+    assert (check["status"], check["violations"], found["watchdog_resets"]) == ("violation", 1, 0)
+    assert check["worst_us"] == pytest.approx(worst_us, abs=5)
