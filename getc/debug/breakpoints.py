@@ -109,6 +109,7 @@ class Breakpoint:
     is_temporary: bool = False
     is_enabled: bool = True
     hits: int = 0
+    to_ignore: int = 0
 
     def __str__(self) -> str:
         kind = f"Temporary {self.kind.lower()}" if self.is_temporary else self.kind

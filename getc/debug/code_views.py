@@ -9,6 +9,7 @@ from getc.board.board import Board
 from getc.debug.code import after_instructions, instruction_at
 from getc.debug.places import Place
 from getc.debug.stack import frames
+from getc.mcs51.c_types import CType
 from getc.mcs51.disassembler import Cpu, Listing, Wiring, format_instruction
 from getc.mcs51.history import next_step_kind
 from getc.mcs51.machine import Machine
@@ -147,20 +148,24 @@ def memory_dump(space: str, address: int, data: bytes) -> Iterator[str]:
         yield f"{space} {address + offset:04X}  {row.hex(' ').upper():<47}  {characters}"
 
 
-def value_text(value: Any, style: str = "", *, digits: int = 2, is_part: bool = False) -> str:
+def value_text(value: Any, style: str = "", c_type: CType | None = None, *, is_part: bool = False) -> str:
     """`style` is gdb's x, d, t or c. With none, a number is shown in decimal and hexadecimal."""
     if isinstance(value, dict):
-        parts = (f"{name} = {value_text(part, style, is_part=True)}" for name, part in value.items())
+        parts = (
+            f"{name} = {value_text(part, style, c_type and c_type.member(name).type, is_part=True)}"
+            for name, part in value.items()
+        )
         return f"{{{', '.join(parts)}}}"
     if isinstance(value, bytes | list):
-        style = style or "x" * isinstance(value, bytes)
-        shown = [value_text(part, style, is_part=True) for part in value[:_MOST_ELEMENTS]]
+        style, element = style or "x" * isinstance(value, bytes), c_type and c_type.element
+        shown = [value_text(part, style, element, is_part=True) for part in value[:_MOST_ELEMENTS]]
         rest = [f"and {len(value) - _MOST_ELEMENTS:,} more"] * (len(value) > _MOST_ELEMENTS)
         return f"{{{', '.join(shown + rest)}}}"
     if not isinstance(value, int):
         return f"{value:.7g}" if isinstance(value, float) else str(value)
-    sign, size = "-" * (value < 0), abs(value)
-    spellings = {"x": f"{sign}0x{size:0{digits}X}", "t": f"{sign}0b{size:0{4 * digits}b}", "d": f"{value:d}"}
+    size = c_type.size if c_type else _size_without_type(value)
+    bits = value % 256**size if value < 0 else value
+    spellings = {"x": f"0x{bits:0{2 * size}X}", "t": f"0b{bits:0{8 * size}b}", "d": f"{value:d}"}
     if style == "c":
         return repr(bytes([value & 0xFF]))[1:]
     if style or is_part or 0 <= value < 10:
@@ -168,5 +173,10 @@ def value_text(value: Any, style: str = "", *, digits: int = 2, is_part: bool = 
     return f"{value} ({spellings['x']})"
 
 
+def _size_without_type(value: int) -> int:
+    """A negative result is an int of 16 bits, as in SDCC, or the first wider type that holds it."""
+    return 1 if value >= 0 else next(size for size in (2, 4, 8, 16) if value >= -(256**size // 2))
+
+
 def place_text(place: Place, machine: Machine, style: str = "") -> str:
-    return value_text(place.read(machine), style, digits=2 * place.type.size)
+    return value_text(place.read(machine), style, place.type)

@@ -9,7 +9,17 @@ from typing import Any
 from getc.board.board import Board
 from getc.common.errors import InvalidValue, UnknownName
 from getc.common.text import quoted, unknown_name
-from getc.debug.places import MEMORIES, Place, byte_at, register_names, register_place, variable_place
+from getc.debug.local_names import refuse_if_in_source, refuse_parameter
+from getc.debug.places import (
+    MEMORIES,
+    Place,
+    byte_at,
+    data_at,
+    pointed_at,
+    register_names,
+    register_place,
+    variable_place,
+)
 from getc.mcs51.machine import Machine
 
 Node = Callable[[Machine], Any]
@@ -147,6 +157,12 @@ def _address(node: Node, machine: Machine) -> int:
     return place.address
 
 
+def _target(node: Node, machine: Machine) -> Place:
+    result = node(machine)
+    pointed = pointed_at(machine, result) if isinstance(result, Place) else None
+    return pointed or data_at(machine, _integer(node, machine))
+
+
 def _member(node: Node, name: str, machine: Machine) -> Any:
     if isinstance(whole := node(machine), dict):
         if name not in whole:
@@ -206,6 +222,8 @@ class _Parser:
 
     def _unary(self) -> Node:
         sign = self._next()[1]
+        if self._accept("*"):
+            return self._dereferenced()
         if sign not in (*_UNARY, "&"):
             node = self._primary()
             while part := self._part_of(node):
@@ -216,6 +234,17 @@ class _Parser:
         if sign == "&":
             return lambda machine: _address(operand, machine)
         return lambda machine: _calculate(sign, _UNARY[sign], _number(operand, machine))
+
+    def _dereferenced(self) -> Node:
+        """An address is only a number, so its memory is told from how it is written."""
+        if self._accept("&"):
+            named = self._unary()
+            return lambda machine: _place(named, machine, "&")
+        is_code = self._next()[1] in code_names(self._machine)
+        address = self._unary()
+        if is_code:
+            return lambda machine: byte_at("code", _integer(address, machine))
+        return lambda machine: _target(address, machine)
 
     def _part_of(self, node: Node) -> Node | None:
         if self._accept("["):
@@ -266,10 +295,13 @@ class _Parser:
     def _name(self, text: str) -> Node:
         """The program's own names come first, and $ passes over them."""
         machine, name = self._machine, text.removeprefix("$")
+        if text == name and not (name in MEMORIES and self._next() == ("operator", "[")):
+            refuse_parameter(machine, name)
         if text == name and (own := self._program_name(name)):
             return own
         if name in MEMORIES:
             if not self._accept("["):
+                refuse_if_in_source(machine, text)
                 raise InvalidValue(f"{name} needs an address, as in {name}[0x30]")
             address = self._closed_by("]")
             return lambda machine: byte_at(MEMORIES[name], _integer(address, machine))
@@ -282,7 +314,10 @@ class _Parser:
         if name.lower() in machine.signals and (name.islower() or not is_register):
             return lambda _: Place(name.lower(), "signal")
         if is_register:
+            if text.islower():  # a local b must not pass for register B
+                refuse_if_in_source(machine, text)
             return lambda machine: register_place(machine, name)
+        refuse_if_in_source(machine, text)
         raise unknown_name("name", name, known_names(machine))
 
     def _program_name(self, name: str) -> Node | None:

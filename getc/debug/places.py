@@ -20,6 +20,14 @@ MEMORIES: dict[str, Space] = {"iram": "iram", "xram": "xram", "sfr": "sfr", "cod
 _UINT16 = integer(2, signed=False)
 _LATCH_ADDRESSES = {name: address for address, name in LATCHES.items()}
 _BUFFER_ADDRESSES = {name: address for address, name in SWITCH_BUFFERS.items()}
+_POINTS_INTO: dict[str, Space] = {"PC": "code", "DPTR": "xram", "SP": "iram", "R0": "iram", "R1": "iram"}
+_GENERIC_TAGS = {0x00: "__xdata", 0x40: "__data", 0x60: "__pdata", 0x80: "__code"}
+_QUALIFIED_SPACES: dict[str | None, Space] = {
+    "__xdata": "xram",
+    "__data": "iram",
+    "__idata": "iram",
+    "__code": "code",
+}
 _REGISTER_ALIASES = {"A": "ACC", "C": "CY"}
 
 
@@ -116,6 +124,26 @@ def addresses_in(machine: Machine, space: Space) -> range:
 def byte_at(space: Space, address: int) -> Place:
     digits = 2 if space in ("iram", "sfr") else 4
     return Place(f"{space}[{'-' * (address < 0)}0x{abs(address):0{digits}X}]", space, address)
+
+
+def data_at(machine: Machine, address: int) -> Place:
+    return byte_at("iram" if address < len(machine.iram) else "xram", address)
+
+
+def pointed_at(machine: Machine, pointer: Place) -> Place | None:
+    """The byte that a C pointer or an address register points at. None for anything else."""
+    if pointer.name in _POINTS_INTO:
+        return byte_at(_POINTS_INTO[pointer.name], pointer.read(machine))
+    if pointer.type.kind != "pointer":
+        return None
+    tag, address = divmod(pointer.read(machine), 0x10000)
+    qualifier = _GENERIC_TAGS.get(tag) if pointer.type.size == 3 else pointer.type.name.split()[-2]
+    if qualifier == "__pdata":
+        return byte_at("xram", machine.sfr["P2"] << 8 | address & 0xFF)
+    if qualifier not in _QUALIFIED_SPACES:
+        raise InvalidValue(f"{pointer.name} points into no memory: its tag is 0x{tag:02X}")
+    space = _QUALIFIED_SPACES[qualifier]
+    return byte_at(space, address & 0xFF if space == "iram" else address)
 
 
 def variable_place(variable: Variable) -> Place:

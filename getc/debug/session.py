@@ -8,6 +8,7 @@ from getc.board.board import Board
 from getc.debug import board_views, code_views, reports
 from getc.debug.backward import Backward
 from getc.debug.breakpoints import Breakpoints, Hit
+from getc.debug.displays import Display
 from getc.debug.forward import Forward, Halt
 from getc.debug.target import Target
 from getc.mcs51.machine import Machine
@@ -38,6 +39,10 @@ class Session:
         self.has_quit = False
         self.on_progress: Callable[[], object] = bool
         """Called every few milliseconds of a run, when the machine can be looked at."""
+        self.displays: dict[int, Display] = {}
+        self.last_display_number = 0
+        self.frame_number = 0
+        """As in the backtrace. Every stop selects the innermost again."""
         self.next_to_list: tuple[str, int] | None = None
         self.wave_span = target.machine.clock.cycles("2ms")
         self.chosen_waves: tuple[str, ...] = ()
@@ -57,10 +62,17 @@ class Session:
         return None if self.is_interactive else self.machine.clock.cycles(SCRIPT_LIMIT)
 
     def where(self, previous: int | None = None, *, with_instruction: bool = False) -> Iterator[str]:
-        self.next_to_list = None
+        self.next_to_list, self.frame_number = None, 0
         time = reports.time_line(self.machine, self.machine.cycles if previous is None else previous)
         yield f"{self.target.title}, {time}" if self.target.title else time
         yield from code_views.position(self.machine, with_instruction=with_instruction)
+        yield from self.display_lines()
+
+    def display_lines(self) -> list[str]:
+        """Those of the selected board."""
+        return [
+            each.line(self.machine) for each in self.displays.values() if each.board == self.target.selected
+        ]
 
     def go_forward(
         self, move: Callable[[Forward], object], *, passes: int = 1, with_instruction: bool = False
@@ -145,7 +157,14 @@ class Session:
         return [*events.lines(self.target), *self._hit_lines(hits)]
 
     def _listening(self, hits: list[Hit], events: reports.EventDigest) -> ExitStack:
-        hooks = self.breakpoints.arm(self.target, hits.append)
+        def take(hit: Hit) -> None:
+            if hit.breakpoint.to_ignore and not hit.problem:
+                hit.breakpoint.to_ignore -= 1
+                hit.breakpoint.hits += 1
+            else:
+                hits.append(hit)
+
+        hooks = self.breakpoints.arm(self.target, take)
         hooks.enter_context(self.target.hearing_events(events.add))
         return hooks
 

@@ -37,6 +37,11 @@ def frames(machine: Machine) -> list[Frame]:
     return live
 
 
+def frame_addresses(machine: Machine) -> list[int]:
+    """Where each function has got to, by its number in the backtrace."""
+    return [machine.pc, *(frame.origin for frame in frames(machine))]
+
+
 def depth(machine: Machine) -> int:
     """A number that grows with each call or interrupt."""
     return next((frame.sp for frame in frames(machine)), 0)

@@ -84,7 +84,7 @@ def test_a_watchpoint_names_the_values_and_the_instruction(debugging):
 def test_watching_c_variables(in_c):
     assert "ready written: 0 -> 1\nby 0x" in in_c.execute("watch ready\ncontinue")
     report = in_c.execute("delete\nwatch queue[2].level\nreverse-continue")
-    assert "-> -2 (-0x0002)" in report
+    assert "-> -2 (0xFFFE)" in report
     assert "in main at demo.c:29: MOVX" in report
 
 

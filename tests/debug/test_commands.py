@@ -32,7 +32,7 @@ def ready(debugging):
     [
         ("1 + 2 * 3 - 4 - 1", "2"),
         ("1 | 2 == 2 << 1", "1"),
-        ("-7 / 2 * 10 + -7 % 2", "-31 (-0x1F)"),
+        ("-7 / 2 * 10 + -7 % 2", "-31 (0xFFE1)"),
         ("!0 + ~0 + (3 > 2) + (0 && 1 / 0)", "1"),
         ("0x10 + 10h + $10 + 0b11 + 'A'", "116 (0x74)"),
         ("cycles + 1.5ms", "1509 (0x5E5)"),
@@ -150,7 +150,7 @@ def test_c_variables_and_source(in_c):
     assert in_c.execute("print queue") == (
         "queue = {{kind = 107, level = 0}, {kind = 0, level = -1}, {kind = 0, level = -2}}"
     )
-    assert in_c.execute("print queue[total - 14].level * 2") == "-4 (-0x04)"
+    assert in_c.execute("print queue[total - 14].level * 2") == "-4 (0xFFFC)"
     listing = in_c.execute("list").splitlines()
     assert listing[2] == r"    27      total = scaled(5); /* [bold]\x1b[2J */"
     assert listing[5] == "=>  30      ready = 1;"
@@ -209,7 +209,7 @@ def test_save_and_load(debugging, tmp_path):
         ("disa", ["disable", "disassemble"]),
         ("b synth_sh", ["synth_shift"]),
         ("b synth.", ["synth.c:"]),
-        ("break watchdog_", ["watchdog_reset", "watchdog_service"]),
+        ("break watchdog_", ["watchdog_reset", "watchdog_service", "watchdog_warning"]),
         ("p 1+(tmo", ["TMOD"]),
         ("info sw", ["switches"]),
         ("load ", ["folder/"]),

@@ -9,7 +9,7 @@ from getc.common.checks import whole_number
 from getc.common.errors import InvalidValue
 from getc.common.text import quoted
 from getc.debug.expressions import Expression, code_names, known_names
-from getc.debug.places import MEMORIES, Place, byte_at
+from getc.debug.places import MEMORIES, Place, data_at
 from getc.debug.session import Session
 from getc.mcs51.machine import Machine
 
@@ -64,18 +64,13 @@ def place(machine: Machine, text: str) -> Place:
     """An expression that names one, `xram 0x100`, or a bare address, which is in iram if it can be."""
     if found := re.fullmatch(rf"({'|'.join(MEMORIES)})\s+([^\[@][^@]*)(@.*)?", text):
         text = f"{found[1]}[{found[2]}]{found[3] or ''}"
-    expression = Expression(text.removeprefix("*"), machine)
-    result = expression.evaluate(machine)
-    if not isinstance(result, Place) or text.startswith("*"):
+    result = Expression(text, machine).evaluate(machine)
+    if not isinstance(result, Place):
         if not re.fullmatch(r"\*.*|[$0-9]\w*", text):
             raise InvalidValue(f"{quoted(text)} is a value, and not a variable, register, signal or memory")
-        result = data_at(machine, expression.integer(machine))
+        result = data_at(machine, Expression(text.removeprefix("*"), machine).integer(machine))
     result.read(machine)  # refuses an address that the machine does not have
     return result
-
-
-def data_at(machine: Machine, address: int) -> Place:
-    return byte_at("iram" if address < len(machine.iram) else "xram", address)
 
 
 def path(text: str) -> str:

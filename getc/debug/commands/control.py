@@ -21,7 +21,8 @@ _TERMS = {
     "latch U20 or its bit U20.3, switch S1, or a signal.",
     "EXPR": "C's operators on numbers, PLACEs, functions, cycles, synth.clocks and times such as 20ms.",
     "TIME": "40us, 20ms, 2s or 500 cycles.",
-    "TOPIC": f"{', '.join(TOPICS)}. There are also 'events N', 'signals NAME...' and 'waves TIME NAME...'.",
+    "TOPIC": f"{', '.join(TOPICS)}. There are also 'events N', 'registers NAME...', "
+    "'signals NAME...' and 'waves TIME NAME...'.",
 }
 
 
@@ -38,6 +39,7 @@ def load(session: Session, text: str) -> Iterable[str]:
     session.target.load(arguments.path(text))
     if session.machine is not previous:
         session.chosen_waves = ()
+        session.displays.clear()
         if stale := list(session.breakpoints):
             yield "The breakpoints are deleted: they were for another ROM or board"
         for breakpoint in stale:

@@ -5,16 +5,27 @@ from collections.abc import Iterable, Iterator
 
 from getc._native import lib
 from getc.common.errors import InvalidValue
-from getc.common.text import quoted
+from getc.common.text import quoted, unknown_name
 from getc.debug import code_views, reports
 from getc.debug.backward import Backward
 from getc.debug.breakpoints import Cause, watching
 from getc.debug.code import after_instructions
 from getc.debug.commands import arguments
+from getc.debug.commands.frames import selected_address
 from getc.debug.commands.table import Group, refuse_arguments
+from getc.debug.displays import Display, result_text
 from getc.debug.expressions import Expression, code_names
 from getc.debug.forward import Halt
-from getc.debug.places import MEMORIES, Place, addresses_in, byte_at
+from getc.debug.places import (
+    MEMORIES,
+    Place,
+    addresses_in,
+    byte_at,
+    data_at,
+    pointed_at,
+    register_names,
+    register_place,
+)
 from getc.debug.session import SCRIPT_LIMIT, Session
 from getc.mcs51.events import Access
 from getc.mcs51.machine import Machine
@@ -25,13 +36,20 @@ command = Group("Looking")
 _USUAL_BYTES = 64
 _USUAL_INSTRUCTIONS = 12
 _USUAL_LINES = 10
-_POINTS_INTO = {"PC": "code", "DPTR": "xram", "SP": "iram", "R0": "iram", "R1": "iram"}
+_LONGEST_STRING = 200
 
 
-@command("registers", "The CPU's registers and the time")
+@command("registers [NAME...]", "The CPU's registers and the time, or those named", words=arguments.names)
 def registers(session: Session, text: str) -> Iterable[str]:
-    refuse_arguments(text)
-    return [*code_views.registers(session.machine), code_views.time_text(session.machine)]
+    machine = session.machine
+    if not text:
+        return [*code_views.registers(machine), code_views.time_text(machine)]
+    lines = []
+    for name in text.replace(",", " ").split():
+        if not (place := register_place(machine, name.removeprefix("$"))):
+            raise unknown_name("register", name, register_names(machine))
+        lines.append(f"{place.name} = {code_views.place_text(place, machine)}")
+    return lines
 
 
 @command("backtrace", "The calls and interrupts that led here", "bt", "where")
@@ -42,20 +60,51 @@ def backtrace(session: Session, text: str) -> Iterable[str]:
 
 @command("print EXPR", "A value; print/x, /d, /t and /c choose its form", "p", words=arguments.names)
 def print_(session: Session, text: str) -> Iterable[str]:
+    expression, style = _with_style(session.machine, text)
+    result = expression.evaluate(session.machine)
+    value = result_text(result, session.machine, style)
+    return [f"{result.name} = {value}" if isinstance(result, Place) else value]
+
+
+def _with_style(machine: Machine, text: str) -> tuple[Expression, str]:
     style, text = arguments.split_style(text)
     if style not in ("", "x", "d", "t", "c"):
         raise InvalidValue(f"unknown form {quoted('/' + style)}; choose from /x, /d, /t and /c")
-    result = Expression(arguments.required(text, "an expression"), session.machine).evaluate(session.machine)
-    if isinstance(result, Place):
-        return [f"{result.name} = {code_views.place_text(result, session.machine, style)}"]
-    return [code_views.value_text(result, style)]
+    return Expression(arguments.required(text, "an expression"), machine), style
 
 
-@command("memory PLACE [N]", "N bytes in hexadecimal; also x/N PLACE", "x", words=arguments.names)
+@command("display [EXPR]", "Print it at every stop; with none, print them all now", words=arguments.names)
+def display(session: Session, text: str) -> Iterable[str]:
+    if not text:
+        return session.display_lines() or ["No displays"]
+    expression, style = _with_style(session.machine, text)
+    number = session.last_display_number = session.last_display_number + 1
+    session.displays[number] = Display(number, session.target.selected, expression, style)
+    return [session.displays[number].line(session.machine)]
+
+
+@command("undisplay [N...]", "Remove these displays, or all")
+def undisplay(session: Session, text: str) -> Iterable[str]:
+    words, known = text.replace(",", " ").split(), [str(number) for number in session.displays]
+    for word in words:
+        if word not in known:
+            raise InvalidValue(f"there is no display {quoted(word)}; 'display' lists them")
+    for word in set(words or known):
+        del session.displays[int(word)]
+    return ()
+
+
+@command(
+    "memory PLACE [N]", "N bytes in hexadecimal; also x/N, x/Ni and x/s PLACE", "x", words=arguments.names
+)
 def memory(session: Session, text: str) -> Iterable[str]:
     machine, (style, text) = session.machine, arguments.split_style(text)
-    if not (form := re.fullmatch(r"([0-9]*)(?:(i)|x?b?|bx)", style)):
-        raise InvalidValue(f"unknown form {quoted('/' + style)}; write /16 for bytes or /4i for instructions")
+    if not (form := re.fullmatch(r"([0-9]*)(?:([is])|x?b?|bx)", style)):
+        raise InvalidValue(
+            f"unknown form {quoted('/' + style)}; write /16 for bytes, /4i for instructions or /s for text"
+        )
+    if form[2] == "s":
+        return _strings(machine, text, arguments.count(session, form[1], highest=0x100))
     if form[2]:
         start = arguments.code_address(machine, text or "$pc")
         end = after_instructions(machine, start, arguments.count(session, form[1], highest=0x10000))
@@ -73,6 +122,19 @@ def memory(session: Session, text: str) -> Iterable[str]:
     return code_views.memory_dump(place.space, place.address, whole.read_bytes(machine))
 
 
+def _strings(machine: Machine, text: str, count: int) -> Iterator[str]:
+    start, _ = _start_of_dump(machine, arguments.required(text, "a place, as in xram 0x100"))
+    start.read(machine)
+    end = addresses_in(machine, start.space).stop
+    address, data = start.address, start.extended(end - start.address).read_bytes(machine)
+    while data and count:
+        string, ending, _ = data[:_LONGEST_STRING].partition(b"\0")
+        escaped = string.decode("latin-1").encode("unicode_escape").decode().replace('"', r"\"")
+        yield f'{start.space} {address:04X}  "{escaped}"{"" if ending else "..."}'
+        length = len(string + ending)
+        address, data, count = address + length, data[length:], count - 1
+
+
 def _start_of_dump(machine: Machine, text: str) -> tuple[Place, int]:
     if text in MEMORIES:
         space = MEMORIES[text]
@@ -88,9 +150,9 @@ def _start_of_dump(machine: Machine, text: str) -> tuple[Place, int]:
             named := Expression(text[1:], machine).evaluate(machine), Place
         ):
             return byte_at(named.space, address), _USUAL_BYTES
-        return byte_at("code", address) if is_code else arguments.data_at(machine, address), _USUAL_BYTES
-    if result.name in _POINTS_INTO:
-        return byte_at(MEMORIES[_POINTS_INTO[result.name]], result.read(machine)), _USUAL_BYTES
+        return byte_at("code", address) if is_code else data_at(machine, address), _USUAL_BYTES
+    if pointed := pointed_at(machine, result):
+        return pointed, _USUAL_BYTES
     if result.space not in MEMORIES:
         raise InvalidValue(f"{result.name} is not in memory; use print")
     is_address = text.endswith("]") and text.partition("[")[0] in MEMORIES
@@ -129,7 +191,7 @@ def list_(session: Session, text: str) -> Iterable[str]:
     if not text and session.next_to_list:
         file, first = session.next_to_list
     else:
-        file, middle = _line_to_list(machine, text)
+        file, middle = _line_to_list(machine, text, selected_address(session))
         first = max(middle - _USUAL_LINES // 2, 1)
     texts = machine.symbols.source_lines(file)
     if texts is None:
@@ -142,7 +204,7 @@ def list_(session: Session, text: str) -> Iterable[str]:
         yield f"{'=>' if is_here else '  '}{number:>4}  {line.expandtabs()}".rstrip()
 
 
-def _line_to_list(machine: Machine, text: str) -> tuple[str, int]:
+def _line_to_list(machine: Machine, text: str, here: int) -> tuple[str, int]:
     if (present := arguments.present_file(machine)) is None:
         raise InvalidValue("there are no C lines, which need SDCC's .cdb file; try disassemble")
     if found := re.fullmatch(r"(?:(.+):)?\s*([1-9][0-9]{0,8})|(.+\.[ch]):?", text):
@@ -150,7 +212,7 @@ def _line_to_list(machine: Machine, text: str) -> tuple[str, int]:
         if machine.symbols.source_path(file) is None:
             machine.symbols.addresses_of_line(file, 1)  # suggests a name if this one is wrong
         return file, int(found[2] or 1)
-    address = arguments.code_address(machine, text) if text else machine.pc
+    address = arguments.code_address(machine, text) if text else here
     if line := machine.symbols.line_at(address):
         return line.file, line.line
     if text:

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from getc.common.errors import InvalidValue
-from getc.debug import board_views
+from getc.debug import board_views, code_views
 from getc.debug.commands import arguments
 from getc.debug.commands.table import Group, refuse_arguments
 from getc.debug.forward import Forward
 from getc.debug.places import as_board
 from getc.debug.session import Session
-from getc.debug.stack import Frame, frames
+from getc.debug.stack import Frame, frame_addresses, frames
+from getc.mcs51.calling import _read_result
 
 command = Group("Running")
 
@@ -26,11 +27,23 @@ def _times(
     return session.go_forward(repeat, with_instruction=with_instruction)
 
 
-def _innermost_frame(session: Session, text: str) -> Frame:
+def _selected_frame(session: Session, text: str) -> Frame:
     refuse_arguments(text)
-    if not (stack := frames(session.machine)):
-        raise InvalidValue("the CPU is not inside a call or an interrupt")
+    if not (stack := frames(session.machine)[session.frame_number :]):
+        who = f"frame {session.frame_number}" if session.frame_number else "the CPU"
+        raise InvalidValue(f"{who} is not inside a call or an interrupt")
     return stack[0]
+
+
+@command("start", "Back to power-on, and then on to main")
+def start(session: Session, text: str) -> Iterable[str]:
+    refuse_arguments(text)
+    target, main = session.target, session.machine.address_of("main")
+    if session.machine.cycles:
+        if not target.has_history or target.start:
+            raise InvalidValue("no history reaches back to power-on; try 'press reset' and 'advance main'")
+        target.go_to(0)
+    return session.go_forward(lambda forward: forward.to_address(main, in_this_frame=False))
 
 
 @command("step [N]", "To the next C line, into calls; without lines, as stepi", "s", repeats=True)
@@ -53,10 +66,15 @@ def nexti(session: Session, text: str) -> Iterable[str]:
     return _times(session, text, Forward.instruction_over, with_instruction=True)
 
 
-@command("finish", "Until this function or handler returns", repeats=True)
+@command("finish", "Until this function or handler returns; shows its value", repeats=True)
 def finish(session: Session, text: str) -> Iterable[str]:
-    frame = _innermost_frame(session, text)
-    return session.go_forward(lambda forward: forward.out_of(frame))
+    machine, frame = session.machine, _selected_frame(session, text)
+    function = machine.symbols.function_at(frame_addresses(machine)[session.frame_number])
+    yield from session.go_forward(lambda forward: forward.out_of(frame))
+    has_returned = machine.pc == frame.return_address and machine.sfr["SP"] < frame.sp
+    if has_returned and function and function.returns.size and not frame.is_interrupt:
+        value = _read_result(machine, function.returns)
+        yield f"{function.name} returned {code_views.value_text(value, '', function.returns)}"
 
 
 @command("continue [N]", "Until a breakpoint, or the Nth one", "c", repeats=True)
@@ -125,7 +143,7 @@ def reverse_nexti(session: Session, text: str) -> Iterable[str]:
 
 @command("reverse-finish", "Back to the call of this function or handler", repeats=True)
 def reverse_finish(session: Session, text: str) -> Iterable[str]:
-    frame = _innermost_frame(session, text)
+    frame = _selected_frame(session, text)
     return session.go_back(lambda back, now: back.call_of(frame, now))
 
 

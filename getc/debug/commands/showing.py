@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
+from getc.board.findings_text import assumption_lines, finding_lines
 from getc.common.errors import Error, InvalidValue
 from getc.debug import board_views, code_views
-from getc.debug.commands import arguments, looking
+from getc.debug.commands import arguments, frames, looking
 from getc.debug.commands.table import Group, expand, refuse_arguments
+from getc.debug.local_names import describe_locals
 from getc.debug.places import as_board, variable_place
 from getc.debug.session import Session
 
@@ -21,6 +23,7 @@ _WAVE_MARKS = str.maketrans("01x", "_-|")
 def _breakpoints(session: Session) -> Iterable[str]:
     return [
         f"{each} {each.description}; {code_views.counted(each.hits, 'hit')}"
+        + f", ignoring the next {each.to_ignore:,}" * bool(each.to_ignore)
         + ", disabled" * (not each.is_enabled)
         for each in session.breakpoints
     ] or ["No breakpoints"]
@@ -80,6 +83,8 @@ def _waves(session: Session, text: str) -> Iterator[str]:
 
 _PLAIN: dict[str, Callable[[Session], Iterable[str]]] = {
     "breakpoints": _breakpoints,
+    "display": lambda session: looking.display(session, ""),
+    "frame": lambda session: frames.frame(session, ""),
     "functions": _functions,
     "history": _history,
     "latches": lambda session: [
@@ -87,8 +92,8 @@ _PLAIN: dict[str, Callable[[Session], Iterable[str]]] = {
     ],
     "leds": lambda session: board_views.leds(as_board(session.machine)),
     "limit": lambda session: [looking.limit_text(session)],
+    "locals": lambda session: describe_locals(session.machine, frames.selected_address(session)),
     "position": lambda session: session.where(with_instruction=True),
-    "registers": lambda session: looking.registers(session, ""),
     "serial": _serial,
     "sfrs": lambda session: board_views.columns(
         f"{name}={value:02X}" for name, value in session.machine.sfr.items()
@@ -97,7 +102,7 @@ _PLAIN: dict[str, Callable[[Session], Iterable[str]]] = {
     "synthesizer": lambda session: board_views.synthesizer(as_board(session.machine)),
     "variables": _variables,
 }
-_WITH_ARGUMENTS = {"events": _events, "signals": _signals, "waves": _waves}
+_WITH_ARGUMENTS = {"events": _events, "registers": looking.registers, "signals": _signals, "waves": _waves}
 TOPICS = sorted([*_PLAIN, *_WITH_ARGUMENTS])
 
 
@@ -109,8 +114,16 @@ def _words(session: Session, word: str) -> Iterable[str]:
 @command("show TOPIC", "The board or the debugger: see 'help show'", "info", "i", words=_words)
 def show(session: Session, text: str) -> Iterable[str]:
     word, _, rest = arguments.required(text, f"a topic: {', '.join(TOPICS)}").partition(" ")
-    topic = expand("topic", word, TOPICS, {"watchpoints": "breakpoints"})
+    topic = expand("topic", word, TOPICS, {"watchpoints": "breakpoints", "args": "locals"})
     if topic in _WITH_ARGUMENTS:
         return list(_WITH_ARGUMENTS[topic](session, rest.strip())) or [f"No {topic}"]
     refuse_arguments(rest)
     return list(_PLAIN[topic](session)) or [f"No {'serial output' if topic == 'serial' else topic}"]
+
+
+@command("diagnose", "Signs that the ROM does not fit, and our guesses that it has relied on")
+def diagnose(session: Session, text: str) -> Iterable[str]:
+    refuse_arguments(text)
+    board = as_board(session.machine)
+    findings = list(finding_lines(board)) or ["There is no sign that the ROM was made for another board."]
+    return [*findings, *assumption_lines(board)]

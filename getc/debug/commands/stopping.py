@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from getc.common.checks import one_of
+from getc.common.checks import one_of, whole_number
 from getc.common.errors import InvalidValue, UnknownName
 from getc.common.text import quoted, unknown_name
 from getc.debug import code_views
@@ -150,6 +150,31 @@ def condition(session: Session, text: str) -> Iterable[str]:
     machine = session.target.machines[breakpoint.board]
     breakpoint.condition = _condition(machine, expression) if expression else None
     return [f"{breakpoint} {breakpoint.description}"]
+
+
+@command("ignore N COUNT", "Let breakpoint N pass that many times, going forward")
+def ignore(session: Session, text: str) -> Iterable[str]:
+    number, _, times = arguments.required(text, "a breakpoint's number").partition(" ")
+    breakpoint = _chosen(session, number.replace(",", ";"))[0]
+    count = Expression(arguments.required(times, "a count, as in 'ignore 1 5'"), session.machine)
+    breakpoint.to_ignore = whole_number("a count", count.integer(session.machine), arguments.MOST_REPEATS)
+    return [f"{breakpoint} will let {code_views.counted(breakpoint.to_ignore, 'hit')} pass"]
+
+
+@command("clear [WHERE]", "Remove the breakpoints there, or here", words=_break_words)
+def clear(session: Session, text: str) -> Iterable[str]:
+    trigger, subject = _trigger(session.machine, " ".join(text.split()))
+    # Triggers are tuples, so those of different kinds can be equal.
+    found = [
+        each
+        for each in session.breakpoints
+        if (each.board, type(each.trigger), each.trigger) == (session.target.selected, type(trigger), trigger)
+    ]
+    if not found:
+        raise InvalidValue(f"there is no breakpoint {subject}")
+    for breakpoint in found:
+        session.breakpoints.remove(breakpoint)
+    return [f"{breakpoint} is deleted" for breakpoint in found]
 
 
 @command("delete [N...]", "Remove these breakpoints, or all", "d")
