@@ -11,6 +11,26 @@ from getc.mcs51.coverage import Coverage
 from getc.mcs51.machine import Machine
 
 
+def _combined(smallest_first: list[Coverage]) -> Coverage:
+    symbols = max((each._symbols for each in smallest_first), key=lambda symbols: len(symbols.lines))
+    whole, marks = Coverage(smallest_first[-1]._image, symbols), 0
+    for each in smallest_first:
+        size = len(each._image.data)
+        for mirror in range(0, len(each._marks), size):
+            marks |= int.from_bytes(each._marks[mirror : mirror + size], "little")
+    whole._marks[:] = marks.to_bytes(len(whole._marks), "little")
+    return whole
+
+
+def _titles(coverages: list[Coverage]) -> list[str]:
+    """The files' names, or as much more as tells them apart."""
+    paths = [each._image.name for each in coverages]
+    for titles in ([path.rpartition("/")[2] for path in paths], paths):
+        if len(set(titles)) == len(titles):
+            return titles
+    return [f"{path} (ROM {number})" for number, path in enumerate(paths, 1)]
+
+
 class CoverageReport:
     def __init__(self, config: pytest.Config) -> None:
         self._config = config
@@ -54,13 +74,19 @@ class CoverageReport:
             file.write(text)
 
     def _in_order(self) -> list[Coverage]:
+        """A board and a bare machine pad one ROM to different sizes, and it is still one ROM."""
+        by_contents: dict[bytes, list[Coverage]] = {}
+        for data in sorted(self._by_rom, key=len):
+            by_contents.setdefault(data.rstrip(b"\xff"), []).append(self._by_rom[data])
         return sorted(
-            self._by_rom.values(), key=lambda coverage: (coverage._image.name, coverage._image.data)
+            map(_combined, by_contents.values()),
+            key=lambda coverage: (coverage._image.name, coverage._image.data),
         )
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
-        for coverage in self._in_order():
-            terminalreporter.section(f"firmware coverage: {coverage._image.name.rpartition('/')[2]}")
+        coverages = self._in_order()
+        for title, coverage in zip(_titles(coverages), coverages, strict=True):
+            terminalreporter.section(f"firmware coverage: {title}")
             terminalreporter.write_line(coverage.table())
         if not self._by_rom:
             terminalreporter.write_line(

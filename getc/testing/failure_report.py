@@ -5,7 +5,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Literal, cast
 
+from getc.board.board import Board
 from getc.board.events import describe_event
+from getc.board.findings_text import finding_lines
 from getc.common.files import display_name
 from getc.common.text import printable
 from getc.mcs51.disassembler import decode, format_instruction
@@ -31,6 +33,8 @@ def describe_ending(
     if events := machine.events[-_EVENTS_SHOWN:]:
         yield "\nLast events:"
         yield from (f"  {clock.format(event.cycle):>10}  {describe_event(event)}" for event in events)
+    if isinstance(machine, Board) and (findings := list(finding_lines(machine))):
+        yield from ("", *findings)
     if history and history.start < machine.cycles:
         yield "\nLast instructions:"
         yield from _listing(machine, history.last_steps(_STEPS_SHOWN))
@@ -52,6 +56,7 @@ def describe_site(site: Site) -> Iterator[str]:
     for number, board in site.boards.items():
         lit = " ".join(led for led, is_lit in board.leds.items() if is_lit) or "none"
         yield printable(f"  {number:>2}  next: {board.symbols.describe(board.pc)}; LEDs lit: {lit}")
+        yield from (f"      {line}" for line in finding_lines(board))
     yield ""
     yield from summary_lines(site.summary())
 

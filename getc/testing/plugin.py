@@ -55,6 +55,17 @@ def pytest_configure(config: pytest.Config) -> None:
         config.pluginmanager.register(config.stash[_COVERAGE], "getc-coverage")
 
 
+@pytest.hookimpl(trylast=True)  # a conftest.py may build the image first
+def pytest_sessionstart(session: pytest.Session) -> None:
+    if session.config.getoption("getc_image") is not None:
+        from getc.testing.settings import check_image_option
+
+        try:
+            check_image_option(session.config)
+        except Error as error:
+            raise pytest.UsageError(f"--getc-image: {error}") from None
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(
     item: pytest.Item, call: pytest.CallInfo[None]

@@ -1,6 +1,7 @@
 """The arguments for a test's board, machine or site, from all the places that can give them."""
 
 import os
+import warnings
 from collections.abc import Iterator, Mapping
 from inspect import signature
 from pathlib import Path
@@ -9,7 +10,8 @@ from typing import Any
 import pytest
 
 from getc.board.board import Board
-from getc.common.errors import InvalidValue
+from getc.common.errors import InputWarning, InvalidValue
+from getc.common.images import load_image
 from getc.common.text import quoted, unknown_name
 from getc.mcs51.machine import Machine
 from getc.scenario.reading import TOP_KEYS
@@ -23,6 +25,7 @@ _NAMES: dict[type, tuple[str, ...]] = {
     Site: ("scenario", "image", "profile", *TOP_KEYS),
 }
 _PATHS = ("image", "profile", "symbols", "scenario")
+_RECORD_SUFFIXES = (".hex", ".ihx", ".srec", ".s19")
 _NUMBERS = ("channel", "ram_seed")
 # What a setting takes the place of, when that comes from further away.
 _DISPLACES = {
@@ -42,6 +45,13 @@ def settings_for(kind: type[Machine | Site], item: pytest.Item, given: Mapping[s
         settings = {name: value for name, value in settings.items() if name not in displaced} | layer
     # One file of tests may have every kind.
     return {name: value for name, value in settings.items() if name in _NAMES[kind]}
+
+
+def check_image_option(config: pytest.Config) -> None:
+    """Refuse what no test could load. A marker may yet give a dump's format or half."""
+    path = config.invocation_params.dir / os.path.expanduser(config.getoption("getc_image"))
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        load_image(path, format=None if path.suffix.lower() in _RECORD_SUFFIXES else "raw", half="lower")
 
 
 def _layers(item: pytest.Item) -> Iterator[Settings]:

@@ -226,3 +226,28 @@ def test_an_lcov_file_that_cannot_be_written_fails_the_run(run, firmware, target
     result = run("def test_it(machine): pass", "--getc-image=fw.ihx", f"--getc-lcov={target}")
     assert result.ret == pytest.ExitCode.USAGE_ERROR
     result.stdout.fnmatch_lines([f"getc: {message}"])
+
+
+def test_a_board_and_a_bare_machine_share_one_roms_table(run, firmware):
+    source = (
+        "def test_it(board, machine):\n    board.call('left')\n    machine.call('right')\n    machine.run(10)"
+    )
+    result = run(source, "--getc-image=fw.ihx", "--getc-cov")
+    assert result.stdout.str().count("firmware coverage") == 1
+    result.stdout.fnmatch_lines(["main.c * 6/8  75% * 12-13"])
+
+
+@pytest.mark.parametrize("name", ["nope.hex", "damaged.hex"])
+def test_an_image_that_no_test_could_load_is_one_usage_error(pytester, run, name):
+    (pytester.path / "damaged.hex").write_text(":0200000080FE00\n")
+    result = run("def test_a(board): pass\ndef test_b(board): pass", "--getc-image", name)
+    assert result.ret == pytest.ExitCode.USAGE_ERROR
+    [line] = filter(None, result.errlines)
+    assert re.match(f"ERROR: --getc-image: .*{name}", line)
+
+
+def test_a_failure_shows_the_boards_findings(run):
+    result = run(
+        "def test_it(make_board):\n    make_board(bytes([0x20, 0x90, 0xFD])).run(ms=50)\n    assert 0"
+    )
+    result.stdout.fnmatch_lines(["*- getc board 1 -*", "Worth a look:", "- *P1.0*", "Last instructions:"])
