@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from itertools import chain
 from operator import attrgetter
 from typing import Self
 
@@ -14,6 +15,7 @@ KEPT_EVENTS = 10_000
 
 BOARD_KINDS = ("reset", "watchdog_reset", "synth_load", "synth_lock", "synth_unlock", "early_bits")
 """These are the site's too, with a `board` detail. The rest stay in each board's own events."""
+_SYNTH_HISTORY = frozenset({"reset", "watchdog_reset", "synth_load", "synth_lock", "synth_unlock"})
 
 
 def _describe_request(event: Event) -> str:
@@ -98,7 +100,18 @@ class EventLog:
 
     def add_from_board(self, number: int, event: Event) -> None:
         if event.kind in BOARD_KINDS:
-            self.early.append(Event(event.cycle, event.kind, {"board": number, **event.details}))
+            ours = Event(event.cycle, event.kind, {"board": number, **event.details})
+            if not self._is_retried_load(ours):
+                self.early.append(ours)
+
+    def _is_retried_load(self, event: Event) -> bool:
+        """A failed synthesizer is loaded every 24 ms. The log is the only memory, so a restore is exact."""
+        if event.kind != "synth_load":
+            return False
+        for earlier in chain(reversed(self.early), reversed(self.kept)):
+            if earlier.kind in _SYNTH_HISTORY and earlier.board == event.board:
+                return earlier.kind == event.kind and earlier.details == event.details
+        return False
 
     def release(self, until: int) -> None:
         """Put those up to a cycle in order: within a cycle, the boards' by number and then the rest."""

@@ -27,6 +27,9 @@ class Load(Struct):
             # Start-up is no role, and until the tick runs the CPU never idles.
             if cpu.wires.reset or state.service.mode == "down":
                 continue
+            # Nor is retrying a failed synthesizer. The ends of the telephone line use none.
+            if number not in (DOWNLINK, CONSOLE_END) and not board.synth.locked:
+                continue
             role, cycles = _role(number, state), cpu.state.cycles - cycles
             self.total[role] = self.total.get(role, 0) + cycles
             self.busy[role] = self.busy.get(role, 0) + cycles - (cpu.asleep_cycles - asleep)

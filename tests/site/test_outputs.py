@@ -175,6 +175,30 @@ def test_the_report_leaves_out_routine_and_retries():
     site = getc.Site(channels=3)
     site.fail("synthesizer", 3, at="0.5s")
     site.run(ms=1500)
-    assert sum(event.kind == "synth_load" for event in site.events) > 10
+    assert sum(event.kind == "synth_load" for event in site.boards[3].events) > 10
+    kinds = [event.kind for event in site.events if event.details.get("board") == 3]
+    assert kinds == ["reset", "synth_load", "synth_lock", "synth_unlock", "synth_load"]
     assert site.report().count("synthesizer load") == 1
     assert "power-on" not in site.report()
+
+
+def test_a_restore_forgets_which_loads_were_logged():
+    site = getc.Site(channels=2, downlink=False)
+    site.fail("synthesizer", 2, at="0.3s")
+    site.run(ms=200)
+    before = site.snapshot()
+    site.run(ms=300)
+    events = site.events
+    site.restore(before)
+    site.run(ms=300)
+    assert site.events == events
+
+
+def test_a_board_that_retries_its_synthesizer_is_not_counted_as_idle():
+    healthy, failing = getc.Site(channels=3), getc.Site(channels=3)
+    failing.fail("synthesizer", 3, at="0.3s")
+    for site in (healthy, failing):
+        site.run(ms=3000)
+    shares, expected = (site.summary()["cpu_percent"] for site in (failing, healthy))
+    assert shares.keys() == expected.keys() == {"console_end", "control", "downlink", "idle"}
+    assert shares["idle"] == pytest.approx(expected["idle"], abs=4)
