@@ -139,7 +139,9 @@ def test_every_kind_of_event_has_its_own_words():
     board.synth.lose_lock()
     board.stick("watchdog_service", 0)
     board.wait_for_event("watchdog_reset", within_ms=2100)
-    words = {event.kind: describe_event(event) for event in board.events}
+    lenient = getc.Board(b"\x80\xfe", profile={"modem": {"watchdog_resets": False}})
+    warning = lenient.wait_for_event("watchdog_warning", within_ms=2100)
+    words = {event.kind: describe_event(event) for event in (*board.events, warning)}
     assert words.keys() == EVENT_KINDS.keys()
     assert len(set(words.values())) == len(words)
     assert words["synth_load"] == "synthesizer load 0C8213E3: R 800, N 531, A 113 = 851.0125 MHz"

@@ -29,15 +29,15 @@ def test_it_goes_by_the_lock_pin(make_board, events_of):
 
 
 # While the transmitter comes up, during the RAM test, and in its role.
-@pytest.mark.parametrize(("after_ptt", "drops_within_ms"), [("5ms", 1), ("30ms", 10), ("900ms", 10)])
+@pytest.mark.parametrize("after_ptt", ["5ms", "30ms", "900ms"])
 @pytest.mark.parametrize("channel", [1, 31])
-def test_lost_lock_drops_ptt_and_reloads(make_board, events_of, channel, after_ptt, drops_within_ms):
+def test_lost_lock_drops_ptt_and_reloads(make_board, events_of, channel, after_ptt):
     board = make_board(channel=channel)
     board.wait_for_signal("ptt", within_ms=60)
     board.run(after_ptt)
     assert board.signals["ptt"]
     board.synth.lose_lock()
-    board.wait_for_signal("ptt", 0, within_ms=drops_within_ms)
+    board.wait_for_signal("ptt", 0, within_ms=1)
     assert board.wait_for_synth_load(within_ms=10).word == 0x0C8213E3
     assert (board.signals["ptt"], board.leds["L7"]) == (0, False)
     board.rf.read()

@@ -8,8 +8,6 @@ MS = 921.6  # cycles
 OUTPUTS = ("sync_out", "high_acquisition", "lsd_fast", "lsd_enable", "hsd_select", "rus_out")
 DATA_PATH = {"hsd_select", "rus_out"}
 
-too_slow = pytest.mark.xfail(strict=True, reason="the ROM cannot make the 511-bit sequence fast enough")
-
 
 def banner(step):
     return f"GETC TEST {step}\r\n".encode()
@@ -64,8 +62,8 @@ def test_each_steps_leds_and_outputs(in_step, step, leds, outputs):
         (2, "11110000"),
         (3, "1"),
         (4, "0"),
-        pytest.param(5, sequence_of_511_bits(), marks=too_slow, id="5-511 bits"),
-        pytest.param(6, "01", marks=too_slow),
+        pytest.param(5, sequence_of_511_bits(), id="5-511 bits"),
+        (6, "01"),
     ],
 )
 def test_each_steps_pattern_goes_unbroken_through_both_modems(in_step, step, pattern):
@@ -87,7 +85,6 @@ def test_step_5_sends_the_whole_511_bit_sequence(in_step):
         assert all(sequence[at : at + 32] in bits for at in range(511 - 31))
 
 
-@too_slow
 def test_the_steps_last_a_second_each_and_go_round(make_board):
     board = make_board(channel=31)
     times = []
