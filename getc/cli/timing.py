@@ -18,11 +18,9 @@ from getc.common.text import quoted
 
 if TYPE_CHECKING:
     from getc.board.board import Board
-    from getc.board.timing.measuring import Measurement
     from getc.board.timing.report import TimingReport
     from getc.board.timing.results import Comparison
     from getc.cli.run_reports import Plan
-    from getc.mcs51.events import Event
     from getc.mcs51.machine import Machine
 
 
@@ -150,17 +148,11 @@ def timing(
 
     measurement = Measurement(cast("Board", board), _tolerance_changes(tolerances or ()), required or ())
     runner = Runner(board)
-    warnings: list[Event] = []
-    with (
-        runner.handling_signals(),
-        measurement.listening(),
-        board.on_event("watchdog_warning", warnings.append),
-    ):
+    with runner.handling_signals(), measurement.listening():
         outcome = runner.run(board.clock.cycles(duration))
     if outcome.stop == "interrupted":
         raise KeyboardInterrupt
 
-    _count_as_violations(warnings, cast("Board", board), measurement)
     report = measurement.report(outcome.stop)
     figures = baseline.figures_of(report.checks)
     comparison = None if earlier is None else baseline.compare(earlier, figures, drift_percent)
@@ -173,16 +165,6 @@ def timing(
     else:
         _print_text(image_path, report, comparison)
     raise typer.Exit(0 if passed else 1)
-
-
-def _count_as_violations(warnings: Sequence["Event"], board: "Board", measurement: "Measurement") -> None:
-    """No signal shows a warning, so the meter misses one whose interval is within the manual's 2 s."""
-    from getc.board.timing.limits import WATCHDOG
-
-    tally, period = measurement._meter.tallies[WATCHDOG], board.clock.cycles(board.profile.manual.watchdog)
-    if not tally.violations:
-        for warning in warnings:
-            tally.add(warning.cycle - period, period, is_violation=True)
 
 
 def plotting_if_wanted(machine: "Machine", path: str | None, plan: "Plan") -> AbstractContextManager[None]:

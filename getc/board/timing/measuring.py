@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from msgspec.structs import asdict
 
 from getc.board.board import Board
-from getc.board.timing.limits import ONLY_ON_CONTROL_CHANNEL, check_name, limits_with
+from getc.board.timing.limits import ONLY_ON_CONTROL_CHANNEL, WATCHDOG, check_name, limits_with
 from getc.board.timing.meter import SIGNALS, Meter
 from getc.board.timing.report import TimingReport
 from getc.board.timing.results import Check, to_ns
@@ -55,9 +55,18 @@ class Measurement:
         # Of an older press, nothing shows how long it was held.
         if latest and board.signals["reset"] and (latest.cause == "power_on" or latest.cycle == board.cycles):
             self._note_request(latest)
-        with self._probes.feeding(self._take), board.on_event("reset", self._note_request):
+        warnings: list[Event] = []
+        with (
+            self._probes.feeding(self._take),
+            board.on_event("reset", self._note_request),
+            board.on_event("watchdog_warning", warnings.append),
+        ):
             yield
         self._meter.finish(board.cycles)
+        # No signal shows a warning, so the meter misses one that comes within the manual's 2 s.
+        tally, period = self._meter.tallies[WATCHDOG], board.clock.cycles(board.profile.manual.watchdog)
+        for warning in [] if tally.violations else warnings:
+            tally.add(warning.cycle - period, period, is_violation=True)
 
     def _take(self, changes: Iterable[Change]) -> None:
         edge, names = self._meter.edge, self._probes.names
