@@ -12,7 +12,7 @@ from getc.common.errors import InputWarning, InvalidValue
 from getc.common.files import StrPath, display_name, same_file
 from getc.common.tables import text_table
 from getc.radios import Finding, Prom
-from getc.radios.image_files import file_contents, write_files
+from getc.radios.image_files import IMAGE_SUFFIXES, file_contents, write_files
 from getc.radios.proms import build_any
 from getc.radios.sheets.reports import plain
 from getc.radios.sheets.writing import abridged
@@ -31,6 +31,16 @@ def _write(outputs: Sequence[tuple[Path, bytes]], inputs: Sequence[Path | None])
             raise InvalidValue(f"{display_name(path)}: is already used by this command; choose another name")
     files: dict[StrPath, bytes] = dict(outputs)
     write_files(files)
+
+
+def _write_text(outputs: Sequence[tuple[Path, bytes]], inputs: Sequence[Path]) -> None:
+    for path, _ in outputs:
+        if path.suffix.lower() in IMAGE_SUFFIXES:
+            raise InvalidValue(
+                f"{display_name(path)}: is named like a PROM image, which only `getc prom build` writes; "
+                "name a sheet .toml and a channel list .csv"
+            )
+    _write(outputs, inputs)
 
 
 def _load(paths: Sequence[Path | None], type: str | None, **facts: str | None) -> list[Prom]:
@@ -73,7 +83,7 @@ def decode(
     )
     outputs = [(output, radios.sheet(found).encode())] if output else []
     outputs += [(csv, radios.channels_csv(found).encode())] if csv else []
-    _write(outputs, [file])
+    _write_text(outputs, [file])
     if not any(same_file(path, "/dev/stdout") for path, _ in outputs):
         print(radios.summary(found), flush=True)
     _warn(found.findings)
@@ -128,7 +138,7 @@ def new(
     elif output.is_file() and output.stat().st_size:
         raise InvalidValue(f"{display_name(output)}: exists already; remove it or choose another name")
     else:
-        _write([(output, text.encode())], [])
+        _write_text([(output, text.encode())], [])
 
 
 @commands.command()

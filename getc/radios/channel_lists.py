@@ -13,16 +13,17 @@ from getc.radios.digicom.personality import Digicom420
 from getc.radios.digicom.tables import CHANNELS, FORBIDDEN
 from getc.radios.gemarc import frequencies
 from getc.radios.gemarc.frequencies import AreaExpander, RfProm
+from getc.radios.gemarc.plans import RECEIVE_OFFSET_HZ
 from getc.radios.gemarc.worksheet import WORKSHEET
-from getc.radios.sheets.codecs import Number, Value, read_hz
+from getc.radios.sheets.codecs import Number, Value, megahertz, read_hz
 from getc.radios.sheets.fields import is_raw
 from getc.radios.sheets.prom import Prom
 from getc.radios.sheets.reading import MAX_FILE_BYTES
 
 _FREQUENCY = "(?:freq|frequency|frequence)?(?:mhz)?"
 _COLUMNS = {
-    "tx_mhz": f"(?:tx|transmit|emission){_FREQUENCY}|(?:freq|frequency)(?:mhz)?|mhz",
-    "rx_mhz": f"(?:rx|receive|reception){_FREQUENCY}",
+    "tx_mhz": f"{_FREQUENCY}d?(?:tx|transmit|emission){_FREQUENCY}|(?:freq|frequency)(?:mhz)?|mhz",
+    "rx_mhz": f"{_FREQUENCY}(?:de)?(?:rx|receive|reception){_FREQUENCY}",
     "channel": "(?:channel|chan|ch|canal)(?:no|number)?",
     "area": "area(?:no|number)?",
     "position": "position",
@@ -63,6 +64,9 @@ def with_channels(type_name: str, given: Mapping[str, object], path: StrPath) ->
     }
     with at_place(display_name(path)):
         rows = read_rows(text, _COLUMNS, "tx_mhz")
+        if type_name == Digicom420.name:
+            # A table of all 256 channels leaves the forbidden ones empty.
+            rows = [(line, row) for line, row in rows if row["tx_mhz"] or row.get("rx_mhz")] or rows
         for line, row in rows:
             for column in ("tx_mhz", "rx_mhz") if type_name == Digicom420.name else ("tx_mhz",):
                 if column not in row:
@@ -106,6 +110,10 @@ def _digicom_channels(rows: _Rows) -> dict[str, object]:
 def _gemarc_areas(rows: _Rows) -> list[list[str]]:
     areas: dict[int, dict[int, str]] = {}
     for line, row in rows:
+        if row.get("rx_mhz") and not is_raw(row["tx_mhz"]):
+            with at_place(f"line {line}: rx_mhz"):
+                if read_hz(row["rx_mhz"]) != (hz := read_hz(row["tx_mhz"]) + RECEIVE_OFFSET_HZ):
+                    raise InvalidValue(f"the radio receives 45 MHz above tx_mhz, which is {megahertz(hz)}")
         area = _whole(line, row, "area", 1, frequencies.EXPANDER_AREAS) if "area" in row else 1
         channels = areas.setdefault(area, {})
         position = _whole(line, row, "position", 1, 999) if "position" in row else len(channels) + 1

@@ -24,6 +24,8 @@ class _Contents:
     gaps: int | None = None
     """For records, how many addresses below the highest they leave out."""
     doubts: tuple[str, ...] = ()
+    start: int = 0
+    """For records that hold just a whole PROM, the address that they give its first byte."""
 
 
 def load_dump(source: StrPath | bytes, kind: PromType | None) -> tuple[PromType, bytes, list[Finding]]:
@@ -41,13 +43,16 @@ def load_dump(source: StrPath | bytes, kind: PromType | None) -> tuple[PromType,
         raise FileError(f"{name}: {_size_of(contents)}, but a {kind.name} PROM has {kind.size:,}")
     image, how = fitted
     findings = [Finding("", doubt) for doubt in contents.doubts] + ([note("", how)] if how else [])
+    if contents.start:
+        findings.append(note("", f"the records start at {contents.start:04X}; taken as the first location"))
     if _is_blank(image):
         findings.append(Finding("", f"the dump is blank, all {image[0]:02X}: an unused chip, or a bad read"))
     return kind, image, findings
 
 
 def _size_of(contents: _Contents) -> str:
-    return f"holds {len(contents.data) - (contents.gaps or 0):,} bytes"
+    gaps = f" with gaps, up to address {len(contents.data) - 1:04X}" if contents.gaps else ""
+    return f"holds {len(contents.data) - (contents.gaps or 0):,} bytes{gaps}"
 
 
 def _read(data: bytes, name: str, kind: PromType | None) -> _Contents:
@@ -60,7 +65,7 @@ def _read(data: bytes, name: str, kind: PromType | None) -> _Contents:
     if not is_text(data):
         return _Contents(data)
     try:
-        contents = _read_text(decode_text(data.rstrip(b"\xff")), name)
+        contents = _read_text(decode_text(data.rstrip(b"\xff")), name, kind)
     except Error:
         if is_exact or (kind and _fit(_Contents(data), kind.size) and name.lower().endswith(BINARY_SUFFIXES)):
             return _Contents(data)
@@ -68,7 +73,7 @@ def _read(data: bytes, name: str, kind: PromType | None) -> _Contents:
     return _Contents(data) if is_exact and not _fit(contents, len(data)) else contents
 
 
-def _read_text(text: str, name: str) -> _Contents:
+def _read_text(text: str, name: str, kind: PromType | None) -> _Contents:
     if not _RECORD.search(text):
         try:
             return _Contents(read_typed_bytes(text, _SIZES))
@@ -78,7 +83,9 @@ def _read_text(text: str, name: str) -> _Contents:
     from getc.common.image_records import read_records
 
     records = read_records(text, name=name, size=0x10000, format=None, hint_if_beyond=lambda _end: "")
-    end = records.supplied.rindex(1) + 1
+    start, end = records.supplied.index(1), records.supplied.rindex(1) + 1
+    if end - start == records.supplied.count(1) and end - start in ([kind.size] if kind else _SIZES):
+        return _Contents(bytes(records.data[start:end]), 0, tuple(records.warnings), start)
     return _Contents(bytes(records.data[:end]), records.supplied.count(0, 0, end), tuple(records.warnings))
 
 
@@ -119,7 +126,12 @@ def _evident_type(contents: _Contents, name: str) -> PromType:
     likely = [kind for kind, image in fitting.items() if kind.resembles(image)]
     if likely and likely[-1].size > likely[0].size:
         likely = [kind for kind in likely if kind.size == likely[0].size]
-    if len(candidates := likely or list(fitting)) == 1:
+    # Records of almost any length can be filled out with FF, so their size settles nothing.
+    is_whole = not contents.gaps and all(len(contents.data) >= kind.size for kind in fitting)
+    if len(candidates := likely or list(fitting)) == 1 and (likely or is_whole):
         return candidates[0]
+    if not likely and not is_whole:
+        names = " or ".join(kind.name for kind in candidates)
+        raise FileError(f"{name}: {_size_of(contents)}; if the rest is erased, give --type {names}")
     what = "is blank" if _is_blank(contents.data) else "does not show its type"
     raise FileError(f"{name}: {what}; give --type {' or '.join(kind.name for kind in candidates)}")

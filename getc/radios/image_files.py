@@ -10,6 +10,7 @@ from getc.radios.dumps import BINARY_SUFFIXES
 
 _HEX_SUFFIXES = (".hex", ".ihx", ".ihex")
 _SREC_SUFFIXES = (".s19", ".srec", ".mot", ".s")
+IMAGE_SUFFIXES = BINARY_SUFFIXES + _HEX_SUFFIXES + _SREC_SUFFIXES
 # The oldest programmers take no more.
 _BYTES_PER_RECORD = 16
 

@@ -11,8 +11,14 @@ from getc.common.text import quoted
 _TRAILER = re.compile(r"#.*|//.*|^\s*;.*|\s[|>].*|(?<![0-9])8[0-9]{2}\.[0-9]{3}.*")
 _XXD_LINE = re.compile(r"([0-9a-f]{8}:(?: (?:[0-9a-f]{2}){1,4}){1,16})  .{16}", re.IGNORECASE)
 _MARKED_ADDRESS = re.compile(r"\s*(\w+)\s*[:=]")
+_NUMBERED_LINE = re.compile(r"^\s*(\w+)[.)](?=\s)")
+_ADDRESS_RANGE = re.compile(r"\s*([0-9a-f]{1,4})-([0-9a-f]{1,4})[:=\s](.*)", re.IGNORECASE)
+_HYPHEN_BETWEEN_BYTES = re.compile(r"(?<=\b[0-9a-f]{2})-(?=[0-9a-f]{2}\b)", re.IGNORECASE)
+_WORD = re.compile(r"[^\s,;:=\"'\[\]{}]+")
 _NUMBER = re.compile(r"(?:0x|\$)?([0-9a-f]+)(?:h|\(h\))?", re.IGNORECASE)
 _MOST_LINES = 20_000
+# So many alternate words that count up are addresses, and no accident of the data.
+_FEWEST_PAIRS = 8
 
 
 @dataclass(frozen=True)
@@ -36,13 +42,28 @@ def _bytes(line: _Line, start: int) -> bytes:
     return bytes(data)
 
 
+def _with_plain_marks(content: str) -> str:
+    """Turns the addresses `9.`, `9)` and `9-16` into `9:`, and hyphens between bytes into spaces."""
+    if found := _ADDRESS_RANGE.fullmatch(content):
+        first, last, rest = found.groups()
+        bases = (10, 16) if (first + last).isdigit() else (16,)
+        if any(int(last, base) - int(first, base) + 1 == len(_WORD.findall(rest)) for base in bases):
+            return f"{first}: {rest}"
+    return _HYPHEN_BETWEEN_BYTES.sub(" ", _NUMBERED_LINE.sub(r"\1:", content))
+
+
+def _is_title(words: list[str]) -> bool:
+    are_text = [_digits(word) is None for word in words]
+    return sum(are_text) * 2 >= len(words) or (all(are_text[:2]) and len(words[0]) > 2)
+
+
 def _lines(text: str) -> list[_Line]:
     lines: list[_Line] = []
     for number, typed in enumerate(text.split("\n"), 1):
         content = _TRAILER.sub("", found[1] if (found := _XXD_LINE.fullmatch(typed)) else typed)
-        words = re.findall(r"[^\s,;:=\"'\[\]{}]+", content)
-        is_title = not lines and sum(_digits(word) is None for word in words) * 2 >= len(words)
-        if words and not is_title:
+        content = _with_plain_marks(content)
+        words = _WORD.findall(content)
+        if words and (lines or not _is_title(words)):
             lines.append(_Line(number, words, _MARKED_ADDRESS.match(content) is not None))
         if len(lines) > _MOST_LINES:
             raise InvalidValue(f"has over {_MOST_LINES:,} lines of bytes, far more than any of these PROMs")
@@ -69,11 +90,29 @@ def _with_addresses(lines: list[_Line], base: int, origin: int) -> bytes | _Line
     return bytes(data)
 
 
+def _in_pairs(lines: list[_Line]) -> bytes | None:
+    """The bytes, if each follows its own address, in any number of columns."""
+    words = [_digits(word) or "" for line in lines for word in line.words]
+    addresses, data = words[0::2], words[1::2]
+    if len(words) % 2 or len(data) < _FEWEST_PAIRS or any(len(byte) != 2 for byte in data):
+        return None
+    if not all(0 < len(address) <= 8 for address in addresses):
+        return None
+    for base in (10, 16) if "".join(addresses).isdigit() else (16,):
+        by_address = {int(address, base): byte for address, byte in zip(addresses, data, strict=True)}
+        for origin in (0, 1):
+            if sorted(by_address) == list(in_order := range(origin, origin + len(data))):
+                return bytes.fromhex("".join(by_address[address] for address in in_order))
+    return None
+
+
 def read_typed_bytes(text: str, sizes: Collection[int]) -> bytes:
     """Where the first column could be addresses or bytes, a total among `sizes` makes it bytes."""
     lines = _lines(text)
     if not lines:
         raise InvalidValue("holds text, but no Intel HEX, S-records or hexadecimal bytes")
+    if (paired := _in_pairs(lines)) is not None:
+        return paired
     is_marked = any(line.has_address for line in lines)
     first = lines[0].words
     is_unlike_data = len(first) > 1 and len(first[0]) != len(first[1]) and len(lines) > 1

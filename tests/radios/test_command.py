@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import bincopy
 import pytest
 from support import proms
 from support.cli import run_getc
@@ -28,6 +29,12 @@ def saved(name, contents):
     return name
 
 
+def records(image, address=0):
+    file = bincopy.BinFile()
+    file.add_binary(image, address)
+    return file.as_ihex()
+
+
 def rows(form, width, origin=0):
     return "\n".join(
         form.format(at + origin, EXAMPLE_2[at : at + width].hex(" ")) for at in range(0, 32, width)
@@ -48,6 +55,12 @@ def rows(form, width, origin=0):
         rows("{:08x}  {}  |.k.2 Y|", 16) + "\n00000020",
         rows("{:08x}: {}  .k.2.Y...6...o..", 16),
         rows("{}: {}", 8, origin=1),
+        rows("{}. {}", 1, origin=1),
+        rows("{}) {}", 1, origin=1),
+        rows("{}:{}", 1, origin=1).replace("\n", ", "),
+        "\n".join(f"{n + 1:02} {EXAMPLE_2[n]:02X}   {n + 17} {EXAMPLE_2[n + 16]:02X}" for n in range(16)),
+        EXAMPLE_2.hex("-"),
+        radios.label(radios.read_prom(EXAMPLE_2), serial="3260103"),
     ],
 )
 def test_typed_bytes(text):
@@ -92,6 +105,15 @@ def test_srecord_reads_our_files_and_we_read_its(image, name, format):
         (FIGURE_5, ["--type", "digicom-420"], "PROM has 4,096"),
         (DIGICOM, ["--type", "gemarc-rf"], "PROM has 32"),
         (EXAMPLE_2 + b"\0", [], "holds 33 bytes"),
+        (rows("{:02} {}", 1, origin=1)[: 16 * 6], ["--type", "gemarc-rf"], "holds 16 bytes"),
+        (
+            "\n".join(f"{n:02X} {byte:02X}" for n, byte in enumerate(FIGURE_5[:256])),
+            ["--type", "gemarc-expander"],
+            "holds 256 bytes",
+        ),
+        (records(EXAMPLE_2 + bytes(8)), [], "holds 40 bytes; if the rest is erased"),
+        (EXAMPLE_2, ["-o", "new.HEX"], "named like a PROM image"),
+        (proms.FIGURE_3_RF, ["--csv", "new.bin"], "named like a PROM image"),
         (b"", [], "is empty"),
         (b"\xff" * 32, [], "is blank; give --type gemarc-personality or gemarc-rf"),
         (bytes(2**20 + 1), [], "the limit is 1 MB"),
@@ -111,6 +133,14 @@ def test_a_bad_dump_is_one_line_and_writes_nothing(contents, options, cause):
     assert cause in stderr
 
 
+@pytest.mark.parametrize("image", [EXAMPLE_2, FIGURE_5, DIGICOM], ids=len)
+@pytest.mark.parametrize("address", [1, 0x100, 0x8000])
+def test_records_of_a_whole_prom_may_start_anywhere(image, address):
+    prom = radios.read_prom(saved("a.hex", records(image, address)))
+    assert prom.image == image
+    assert f"start at {address:04X}" in str(prom.findings[0])
+
+
 def test_a_blank_dump_gets_a_warning():
     status, _, stderr = run_getc("prom", "decode", saved("dump", b"\xff" * 4096), "--type", "digicom-420")
     assert (status, stderr.splitlines()[0].startswith("getc: warning: the dump is blank")) == (0, True)
@@ -122,6 +152,7 @@ def test_a_blank_dump_gets_a_warning():
         ("version = 1", "version = 2", "reads version 1"),
         ("voter =", "votre =", "did you mean 'options.voter'"),
         ("prom_group =", "prom_grup =", "did you mean 'radio.prom_group'"),
+        ("[radio]", "[raido]", "'raido'; did you mean 'radio'"),
         ("voter =", "# voter =", "options.voter is missing"),
         ("voter = false", "voter = false\nVoter = true", "given twice"),
         ("= 1628.3", "= 1628", "tones.collect_hz: 1628 is not a tone"),
@@ -158,6 +189,10 @@ def test_channels_go_through_a_french_spreadsheet(image):
         ("area,tx_mhz\n2,820.6875\n", "area 1 has no channels"),
         ("tx_mhz\n820.6875\n#REF!\n", "line 3: tx_mhz: '#REF!'"),
         ("820.6875\n", "no heading row"),
+        ("area,tx_mhz\n1,820.6875\nArea 2,819.6875\n", "line 3: area"),
+        ("Aera,tx_mhz\n1,820.6875\n2,819.6875\n", "did you mean 'area'"),
+        ("tx_mhz,note\n811,025\n", "'811,025' is split"),
+        ("tx_mhz,rx_mhz\n820.6875,865.7125\n", "line 2: rx_mhz: the radio receives 45 MHz above"),
         ("tx_mhz\n" + "820.6875\n" * 30, "room only for 1 to 29"),
     ],
 )
@@ -167,6 +202,49 @@ def test_a_bad_channel_list(text, cause):
         "prom", "build", "a.toml", "--channels", saved("list.csv", text), "-o", "a.bin"
     )
     assert (status, cause in stderr, Path("a.bin").exists()) == (2, True, False)
+
+
+def test_a_table_with_french_headings_and_empty_channels():
+    heading = "Canal;Fréquence d'émission;Fréquence de réception\n"
+    saved("list.csv", f"{heading}0;;\n{heading}1;406;384,6\n".encode("cp1252"))
+    prom = radios.build_prom(saved("a.toml", radios.new_sheet("digicom-420")), channels="list.csv")
+    assert prom.image[:8].hex(" ") == "ff ff ff ff 17 13 00 01"
+
+
+def test_channel_names_are_not_taken_for_the_heading():
+    saved("list.csv", "Channel,Tx\nCH1,820.6875\n2,819.6875\n")
+    prom = radios.build_prom(saved("a.toml", radios.new_sheet("gemarc-rf")), channels="list.csv")
+    assert prom.image[:3].hex(" ") == "bb 93 00"
+
+
+@pytest.mark.parametrize("typed", ["[820,6875; 819,6875]", "[820,6875, 819,6875]", "[820.6875,819.6875]"])
+def test_decimal_commas_in_an_area(typed):
+    text = re.sub(r"\[820.*\]", typed, radios.new_sheet("gemarc-set"))
+    assert radios.build_fleet(saved("a.toml", text))[0].frequencies.image[:3].hex(" ") == "bb 93 bb"
+
+
+def test_decimal_commas_in_a_digicom_channel():
+    text = radios.new_sheet("digicom-420").replace("406.0000,", "406,0125,").replace("384.6000", "384,6125")
+    assert radios.build_prom(saved("a.toml", text)).image[:4].hex(" ") == "17 14 00 02"
+
+
+def test_a_worksheet_names_a_misspelt_section():
+    saved("a.toml", radios.new_sheet("gemarc-set").replace("[areas]", "[area]"))
+    assert "did you mean 'areas'" in run_getc("prom", "build", "a.toml", "-o", "a.bin").stderr
+
+
+@pytest.mark.parametrize(("type", "key"), [("gemarc-rf", "channels.5"), ("gemarc-expander", "area_1.5")])
+def test_a_fifth_channel_on_the_lowest_frequency_is_not_lost(type, key):
+    prom = radios.read_prom(proms.started(type, {key: "816.0125"}).image)
+    assert (prom.problems, radios.channels_csv(prom).endswith("5,816.0125\r\n")) == ((), True)
+
+
+@pytest.mark.parametrize("position", [3, 5])
+def test_a_position_left_out_of_the_first_five_is_a_problem(position):
+    saved("a.toml", radios.new_sheet("gemarc-rf").replace(f"\n{position} =", "\n# "))
+    status, stdout, _ = run_getc("prom", "check", "a.toml")
+    assert status == 1
+    assert f"channels.{position}: is left unused, but the radio takes it as 816.0125" in stdout
 
 
 def test_check_and_compare_end_with_status_1():

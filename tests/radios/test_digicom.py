@@ -175,6 +175,22 @@ def test_relays_line_kinds_cells_and_the_access_code():
         ("keypad", {"access.code_at_power_on": True}, "access.code_at_power_on"),
         ("keypad", {"line_0.channel": 9}, "line_0.channel"),
         ("keypad", {"relay.enabled": True, "line_0.relay": 1}, "line_0.relay"),
+        ("keypad", {"alarm.alarm_call": True, "alarm.delay_seconds": 30}, "alarm.alarm_call"),
+        ("keypad", {"alarm.distress_call": True, "alarm.line": 3}, "alarm.line"),
+        (
+            "keypad",
+            diva("carrier", "star", 2)
+            | dict.fromkeys(("diva.rally_tone_ms", "diva.timer_1_ms", "diva.timer_2_ms"), "auto")
+            | {"radio.lines_used": 2},
+            "diva.scanned_lines",
+        ),
+        ("MINI 10", {"line_4.call_number": "12345"}, "line_4.call_number"),
+        (
+            "keypad",
+            {"relay.enabled": True, "radio.lines_used": 2}
+            | {"line_1.kind": "radio", "line_1.call_number": "12345", "line_1.channel": 0},
+            "line_1.relay",
+        ),
     ],
 )
 def test_forbidden_combinations(head, changes, key):
@@ -191,6 +207,8 @@ def test_forbidden_combinations(head, changes, key):
         ({"line_0.name": "BUREAU 12"}, "line_0.name: expected up to 8"),
         ({"calling.own_number": 1234}, "5 digits"),
         (diva("rally tone", "star", 8), "the most is 7"),
+        ({"radio.head": "MINI 10"}, "line_0.prefix: a MINI 10's lines have no prefix"),
+        ({"line_0.state": "in use"}, "a keypad's lines have no state"),
         ({"raw.464": "42"}, "belongs to"),
         ({"radio.head": "raw: 0F"}, "bits are F0"),
     ],

@@ -1,11 +1,13 @@
 """The DIGICOM 420's 2732 as a PROM type."""
 
+import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import ClassVar
 
 from getc.common.errors import InvalidValue
 from getc.common.text import quoted
+from getc.common.toml_table import at_place
 from getc.radios.digicom import options, rules, tables
 from getc.radios.digicom.options import BAND, BANDS, HEAD, LONG_RELAYS, MINI_10
 from getc.radios.sheets.codecs import Value, megahertz, read_number, spelling
@@ -40,6 +42,11 @@ def _talon_and_step(image: bytes, step_khz: object) -> tuple[int, int]:
     if step_khz != AUTO:
         return talon, int(Decimal(str(step_khz)) * 1000)
     return talon, next((step for _, step, listed in BANDS if listed == talon), BANDS[slot][1])
+
+
+def _head_code(given: Mapping[str, object]) -> int:
+    with at_place(HEAD.key):
+        return HEAD.encode(given[HEAD.key]) if HEAD.key in given else 0
 
 
 class Digicom420(PromType):
@@ -77,6 +84,16 @@ class Digicom420(PromType):
             )
             notes.append(note(RX_OFFSET, message))
         return {STEP: AUTO, RX_OFFSET: 0, **stated}, notes
+
+    def refuse(self, given: Mapping[str, object]) -> None:
+        head = HEAD.codec.decode(_head_code(given))
+        foreign = "prefix|telephone" if head == MINI_10 else "state"
+        for key in given if head else ():
+            if found := re.fullmatch(rf"line_[0-9]\.({foreign})", key):
+                raise InvalidValue(
+                    f"{key}: a {head}'s lines have no {found[1]}; "
+                    f"`getc prom new digicom-420 --head {str(head).replace(' ', '-')}` shows their keys"
+                )
 
     def layout(self, settings: Mapping[str, object], image: bytes) -> Layout:
         offset_hz = int(Decimal(str(settings[RX_OFFSET])) * 10**6)

@@ -53,6 +53,7 @@ _NOT_WITHOUT_DIVA = (
 _NEEDS = (
     ("timers.limit_calls", "timers.call_limit_seconds"),
     ("alarm.distress_call", "alarm.line"),
+    ("alarm.alarm_call", "alarm.line"),
     ("alarm.alarm_call", "alarm.delay_seconds"),
     ("alarm.distress_transfer", "calling.decode_status"),
     ("calling.forward_on_dedicated_channel", "calling.dedicated_channel"),
@@ -101,6 +102,11 @@ def review(values: Values, image: bytes) -> Iterator[Finding]:
         and len(str(values["controls.call_digits"])) > 2
     ):
         yield Finding("controls.call_digits", "a MINI 10 allows at most two")
+    has_alarm = is_on("alarm.alarm_call") or is_on("alarm.distress_call")
+    if has_alarm and values.get(f"line_{values['alarm.line']}.kind") == FORBIDDEN:
+        yield Finding(
+            "alarm.line", f"line {values['alarm.line']} is forbidden, so there is no number to call"
+        )
     yield from _review_diva(values, image)
     yield from _review_channels(values)
     for line in range(LINES):
@@ -122,6 +128,8 @@ def _review_diva(values: Values, image: bytes) -> Iterator[Finding]:
             yield Finding(timer.key, str(error))
     if isinstance(used := values["radio.lines_used"], int) and lines > used:
         yield Finding("diva.scanned_lines", f"is more than the {used} of radio.lines_used")
+    elif closed := [line for line in range(1, lines) if values[f"line_{line}.kind"] == FORBIDDEN]:
+        yield Finding("diva.scanned_lines", f"takes in line {closed[0]}, which is forbidden")
     if values["diva.multi_cell"]:
         if values["diva.pattern"] == "star" and values["line_0.cell"] != "none":
             yield Finding("line_0.cell", 'must be "none" in a star')
@@ -154,6 +162,12 @@ def _review_line(values: Values, number: int) -> Iterator[Finding]:
     if line["kind"] == FORBIDDEN:
         if not number:
             yield Finding(f"{section}.kind", "line 0 is the preferred line, and must be programmed")
+        elif is_mini_10:
+            for name in ("call_number", "state", "relay", "channel"):
+                if line[name] != BLANK:
+                    yield Finding(
+                        f"{section}.{name}", 'must be "blank" in a line that a MINI 10 does not use'
+                    )
         return
     if line["kind"] != "radio" and (is_mini_10 or not has_calling):
         yield Finding(
@@ -164,8 +178,12 @@ def _review_line(values: Values, number: int) -> Iterator[Finding]:
     needed = ["call_number", *(["relay"] if values["relay.five_digits"] else [])] if has_calling else []
     if is_mini_10 or not number:
         needed = [name for name in ("prefix", "telephone", "call_number", "relay", "channel") if name in line]
-    elif not values["controls.channel_digits"]:
-        needed.append("channel")
+    else:
+        # Only what the user can program may stay erased.
+        if values["relay.enabled"] and not values["relay.five_digits"] and not values["relay.code_digits"]:
+            needed.append("relay")
+        if not values["controls.channel_digits"]:
+            needed.append("channel")
     for name in needed:
         if line[name] == BLANK and (has_calling or name == "channel"):
             yield Finding(f"{section}.{name}", "must be programmed in this line")

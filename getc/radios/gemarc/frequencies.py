@@ -79,9 +79,14 @@ class _FrequencyProm(PromType):
         ]
 
     def reword(self, values: dict[str, Value]) -> None:
-        # The fill is also the lowest frequency, which it must be where a channel follows.
+        # The fill is also the lowest frequency, which it must be where a channel follows. Lists are all
+        # one length, and at least five, so one that looks a channel short ends on it too.
         lowest = megahertz(PLANS[str(values[PLAN])].lowest_hz)
-        for section, channels in channel_lists(values).items():
+        lists = channel_lists(values)
+        longest = max([FEWEST_CHANNELS, *map(len, lists.values())])
+        for section, channels in lists.items():
+            if len(channels) == longest - 1:
+                channels.append(UNUSED)
             values |= {f"{section}.{n}": lowest for n, value in enumerate(channels, 1) if value == UNUSED}
 
     def remark(self, key: str, values: Values) -> str:
@@ -205,15 +210,6 @@ class AreaExpander(_FrequencyProm):
     def example(self, stated: Values) -> dict[str, Value]:
         values: dict[str, Value] = {PLAN: "USA-1", AREAS: 1, **stated}
         return values | _example_channels("area_1", values)
-
-    def reword(self, values: dict[str, Value]) -> None:
-        # Areas are all one length, so one that looks a channel short ends on the lowest frequency.
-        lists = channel_lists(values)
-        longest = max(map(len, lists.values()), default=0)
-        for section, channels in lists.items():
-            if len(channels) == longest - 1:
-                values[f"{section}.{longest}"] = megahertz(PLANS[str(values[PLAN])].lowest_hz)
-        super().reword(values)
 
     def review(self, values: Values, image: bytes) -> Iterator[Finding]:
         yield from super().review(values, image)

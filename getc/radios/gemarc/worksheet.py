@@ -34,6 +34,7 @@ _MEANING_OF_CODE: dict[str, tuple[str, Value]] = {
     "KB": ("options.external_alarm", "all calls"),
     "B0": ("tones.special_call_hz", AUTO),
 }
+_SECTIONS = ("radio", "tones", "options", "areas", "prom", "raw")
 _SET_BY_CODES = ("alert", "individual_decode", "external_alarm")
 
 
@@ -51,6 +52,8 @@ def build_set(given: Mapping[str, object], rotation: int = 0) -> PromSet:
     """Each area's list starts `rotation` channels in, which scatters a fleet over the repeaters."""
     rest = dict(given)
     for key in rest:
+        if "." in key and (section := key.partition(".")[0]) not in _SECTIONS:
+            raise unknown_name("section", section, _SECTIONS)
         if key.startswith("radio.") and key not in (
             known := (GROUP, MICROCOMPUTER, MODEL, PLAN, _EXPANDER, _CODES)
         ):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from getc.common.errors import InvalidValue
@@ -102,6 +102,9 @@ def encode(kind: PromType, given: Mapping[str, object], *, use_defaults: bool = 
     settings = read_settings(kind, given)
     for setting in kind.settings:
         if setting.key not in settings:
+            sections = [key.partition(".")[0] for key in given if "." in key]
+            if "radio" not in sections and (section := nearest("radio", sections)):
+                raise unknown_name("section", section, ["radio"])
             misspelt = nearest(setting.key, [key for key in given if key.startswith("radio.")])
             is_other_setting = misspelt in settings or misspelt in kind.statable_fields
             if misspelt and not is_other_setting:
@@ -136,7 +139,16 @@ def encode(kind: PromType, given: Mapping[str, object], *, use_defaults: bool = 
         with at_place(item.key):
             item.store(image, item.derive(bytes(image)))
     readings = {key: value for key in kind.statable_fields if isinstance(value := given.get(key), str)}
-    return _describe(kind, bytes(image), readings | settings, notes)
+    prom = _describe(kind, bytes(image), readings | settings, notes)
+    # The bytes cannot tell an unused position from a channel with the same code, but the sheet can.
+    gaps = {
+        item.key: Finding(item.key, f"is left unused, but the radio takes it as {prom.values[item.key]}")
+        for item in layout.fields
+        if item.presence == "sparse"
+        and given.get(item.key, item.default) == item.default != prom.values[item.key]
+    }
+    others = (finding for finding in prom.findings if finding.key not in gaps)
+    return replace(prom, findings=(*others, *gaps.values()))
 
 
 def _unknown_key(key: str, keys: list[str]) -> Exception:

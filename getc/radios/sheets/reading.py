@@ -13,11 +13,21 @@ MAX_FILE_BYTES = 1024 * 1024
 _DEEPEST_KEY = 4
 _CAPITAL_BOOLEAN = re.compile(r"^([^#\"'\n]*=\s*)(true|false)\b", re.IGNORECASE | re.MULTILINE)
 _DECIMAL_COMMA = re.compile(r"^([^#\"'\n\[{=]*=[ \t]*-?[0-9]+),([0-9]+[ \t]*(?:#.*)?)$", re.MULTILINE)
+_COMMA_IN_TABLE = re.compile(r"(_mhz[ \t]*=[ \t]*[0-9]+),([0-9]+[ \t]*[,}])", re.IGNORECASE)
+_LIST_OF_NUMBERS = re.compile(r"=[ \t]*\[[0-9.,;\s]*\]")
+_COMMA_IN_LIST = re.compile(r"(?<![0-9.])([0-9]{3}),([0-9]{4})(?![0-9.])")
+
+
+def _list_with_points(found: re.Match[str]) -> str:
+    if ";" in found[0]:
+        return found[0].replace(",", ".").replace(";", ",")
+    return _COMMA_IN_LIST.sub(r"\1.\2", found[0])
 
 
 def parse_sheet(text: str) -> tuple[object, dict[str, object]]:
     text = _CAPITAL_BOOLEAN.sub(lambda found: found[1] + found[2].lower(), text.replace("\xa0", " "))
-    text = _DECIMAL_COMMA.sub(r"\1.\2", text)
+    text = _COMMA_IN_TABLE.sub(r"\1.\2", _DECIMAL_COMMA.sub(r"\1.\2", text))
+    text = _LIST_OF_NUMBERS.sub(_list_with_points, text)
     try:
         document = parse_toml(text)
     except ValueError as error:
