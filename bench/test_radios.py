@@ -7,7 +7,7 @@ from getc.radios import run_scenario
 
 
 def busy_scenario(seconds):
-    """Twenty fleets of five share four collect tones, and keep ten repeaters about half busy."""
+    """Twenty fleets of five share four collect tones, and keep ten repeaters about 60 % busy."""
     groups = [f"{n % 4 + 1},{n + 10}" + ",7,9" * (n % 2) for n in range(20)]
     return {
         "model": "gemarc",

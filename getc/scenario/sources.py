@@ -59,6 +59,8 @@ def _with_hint(error: Error, top_keys: Sequence[str]) -> Error:
 
 def version_reader(version: int) -> Reader[int]:
     def read(value: Any) -> int:
+        if value == str(version):
+            raise InvalidValue(f"write {version} without quotes")
         if type(value) is not int or value != version:
             raise InvalidValue(f"{quoted(value)} is not a format that this release reads; it reads {version}")
         return value

@@ -151,6 +151,7 @@ def test_bad_options_damage_nothing(version_1, arguments, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
+        ("version = 1", 'version = "1"', "without quotes"),
         ("version = 1", "version = 2", "it reads 1"),
         ('model = "gemarc"', 'model = "gemark"', "did you mean 'gemarc'?"),
         ('duration = "40s"', "duration = 40", "needs a unit"),
@@ -206,6 +207,23 @@ def test_band_edges_by_either_frequency(edge):
         [radio("a", channels=[edge["tx_hz"]])], [event(0, "call", "a")], [{"frequency": edge["rx_hz"]}]
     )
     assert run.summary()["connected"] == 1
+
+
+@pytest.mark.parametrize("groups", ["18,5", ["18 5"], [18, 5], [[1304, 727.1]], {"tones": "18-5"}])
+def test_ways_to_write_one_group(groups):
+    run = play([{"name": "a", "groups": groups}], [event(0, "call", "a")])
+    assert run.find("originate")[0].tones == TWO
+
+
+def test_names_stay_text():
+    name = "\u62d6\u8f66 $x$ [b]\x1b"
+    story = run_getc("radio", "story")[1].replace('"tow truck"', json.dumps(name))
+    Path("s.toml").write_text(story)
+    status, out, _ = run_getc("radio", "run", "s.toml", "--plot", "p.svg")
+    shown = "\u62d6\u8f66 $x$ [b]\\x1b"
+    assert (status, f"{shown}: calls 3,27" in out) == (0, True)
+    assert f">{shown}<" in Path("p.svg").read_text(encoding="utf-8")
+    assert name in json.loads(run_getc("radio", "run", "s.toml", "--json")[1])["summary"]["radios"]
 
 
 def test_the_assumptions_give_every_setting_with_its_default():

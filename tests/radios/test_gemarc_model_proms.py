@@ -7,7 +7,7 @@ import pytest
 from support.gemarc_model import alerts, channel, details, event, light, ms, play, radio
 
 import getc
-from getc.radios import build_fleet
+from getc.radios import build_fleet, read_prom, sheet
 
 MANUAL = json.loads((Path(__file__).parent / "data" / "gemarc.json").read_text())
 EXAMPLE_1, _, EXAMPLE_2, _, FIGURE_3 = (bytes.fromhex(case["expected"]) for case in MANUAL["personality"])
@@ -175,6 +175,12 @@ def test_a_duplex_radio_has_no_timer_and_holds_the_channel():
     duplex = from_images(proms.personality.image, proms.frequencies.image)
     run = play([duplex], [LIFT, event(500, "on-hook", "v")], on(2), seconds=600)
     assert (run.find("timed_out"), ms(run, "drop")) == ([], [505_000])
+
+
+def test_a_sheet_serves_in_place_of_its_image():
+    Path("v.toml").write_text(sheet(read_prom(EXAMPLE_1)))
+    run = play([from_images(EXAMPLE_2[:30] + EXAMPLE_1[30:]) | {"personality": "v.toml"}], [LIFT], on(2))
+    assert details(run, "call_tones", "tones_hz", "v") == [(662.3, 996.8)]
 
 
 def test_the_keys_of_a_tmx_are_refused():

@@ -28,7 +28,12 @@ def _read_group(value: Any) -> Group:
 
 
 def _read_groups(value: Any) -> tuple[Group, ...]:
-    groups = tuple(map(_read_group, [value] if isinstance(value, str) else as_list(value)))
+    is_one = isinstance(value, str) or {type(item) for item in as_list(value)} in (
+        {int},
+        {float},
+        {int, float},
+    )
+    groups = tuple(map(_read_group, [value] if is_one else as_list(value)))
     if not 1 <= len(groups) <= rules.TMX_MOST_GROUPS:
         raise InvalidValue(f"a TMX-8415 holds 1 to {rules.TMX_MOST_GROUPS} groups, not {len(groups)}")
     if (collects := len({group.code[0] for group in groups})) > rules.TMX_MOST_GROUP_COLLECTS:
