@@ -1,6 +1,7 @@
 """With GETC_NO_SKIPS=1, as in CI, a skipped test fails: a missing program must not pass for success."""
 
 import os
+import signal
 
 import pytest
 
@@ -21,3 +22,8 @@ def pytest_runtest_makereport():
 @pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_make_collect_report():
     return _fail_if_skipped((yield))
+
+
+# A job in the background inherits an ignored SIGINT, and so would the programs that the tests interrupt.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)

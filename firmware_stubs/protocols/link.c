@@ -21,11 +21,9 @@
 #define PROBE_PERIOD BEATS(320)
 #define BSL_DEAD_AFTER BEATS(400)
 
-#define DEFAULT_SITE_ID 1
-
 __data uint8_t board_state;
 __xdata call_t board_call;
-__xdata uint8_t site_id = DEFAULT_SITE_ID, link_order, control_silence;
+__xdata uint8_t site_id = SITE_ID_UNKNOWN, link_order, control_silence;
 __bit link_is_served, link_is_alone, link_is_lost, bsl_is_alive, sync_is_heard, in_failsoft;
 
 /* Each counts beats down to 0. */
@@ -44,6 +42,8 @@ static void report(void)
     saying.channel = channel_number;
     saying.state = full_state();
     copy_call(&saying.call, &board_call);
+    if (board_state == STATE_IDLE)
+        saying.call.caller = site_id; /* for a control channel that has restarted in failsoft */
     serial_say(MESSAGE_STATUS);
     has_news = false;
     until_timeout = serial_path == PATH_BSL ? BSL_TIMEOUT : CONTROLLER_TIMEOUT;
@@ -220,9 +220,15 @@ void link_beat(void)
         report();
 }
 
+void learn_site_id(void)
+{
+    if (heard.call.caller != SITE_ID_UNKNOWN)
+        site_id = heard.call.caller;
+}
+
 static void take_direction(void)
 {
-    site_id = heard.call.caller;
+    learn_site_id();
     link_order = heard.call.flags;
     link_is_served = true;
     link_is_alone = in_failsoft = false;

@@ -10,6 +10,8 @@
 extern __data uint8_t board_state;
 extern __xdata call_t board_call;
 
+/* No switch sets it: it comes from a site controller, and in failsoft boards pass it on. */
+#define SITE_ID_UNKNOWN 0xFF
 extern __xdata uint8_t site_id;
 extern __xdata uint8_t link_order; /* the last ORDER_ received; clear it after reading */
 
@@ -26,6 +28,8 @@ extern __xdata uint8_t control_silence;
 void link_start(uint8_t state);
 void link_report(uint8_t state);
 void link_beat(void);
+/* From the caller field of `heard`. */
+void learn_site_id(void);
 /* Like serial_hear, without the messages that are the link's own business. */
 bool link_hear(void);
 

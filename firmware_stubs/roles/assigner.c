@@ -170,6 +170,8 @@ void assigner_beat(void)
 static void hear_status(void)
 {
     uint8_t state = heard.state & STATE_MASK;
+    if (state == STATE_IDLE && site_id == SITE_ID_UNKNOWN)
+        learn_site_id();
     saying.channel = heard.channel;
     saying.state = heard.state;
     saying.call.flags = ORDER_WORKING;

@@ -9,6 +9,7 @@
 #include "roles.h"
 
 #define ANNOUNCEMENTS 8
+#define DEFAULT_SITE_ID 1
 #define PATCHES 8
 #define MOST_FRAMES_BETWEEN_SITE_IDS 3
 #define ENOUGH_WAITING 30 /* bytes: 25 ms, longer than any beat takes */
@@ -120,7 +121,7 @@ static void send_frame(void)
     }
     if (frames_since_site_id) {
         frames_since_site_id = 0;
-        outbound_site_id(site_id, in_failsoft);
+        outbound_site_id(site_id == SITE_ID_UNKNOWN ? DEFAULT_SITE_ID : site_id, in_failsoft);
     } else {
         frames_since_site_id = 1;
         send_patch_or_update();

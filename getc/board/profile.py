@@ -72,6 +72,13 @@ def _require_audible(*frequencies: str) -> None:
             raise InvalidValue(f"{quoted(frequency)} is not from 20Hz to 20kHz")
 
 
+def _refuse_sharing(places: Mapping[str, str]) -> None:
+    owners: dict[str, str] = {}
+    for name, place in places.items():
+        if owners.setdefault(place, name) != name:
+            raise InvalidValue(f"{owners[place]} and {name} are both {place}; move one of them")
+
+
 class _Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     def _check(self, read: Any, *names: str) -> None:
         for name in names or self.__struct_fields__:
@@ -100,6 +107,10 @@ class Pins(_Section, frozen=True):
 
     def __post_init__(self) -> None:
         self._check(pin_mask)
+        # The two interrupts may well be wired together.
+        pins = {name: pin.upper() for name, pin in msgspec.structs.asdict(self).items()}
+        for interrupt in ("rf_interrupt", "line_interrupt"):
+            _refuse_sharing({name: pin for name, pin in pins.items() if name != interrupt})
 
 
 class LatchBits(_Section, frozen=True):
@@ -151,6 +162,9 @@ class StatusBits(_Section, frozen=True):
     overrun: Bit
     underrun: Bit
     tx_busy: Bit
+
+    def __post_init__(self) -> None:
+        _refuse_sharing({name: f"bit {bit}" for name, bit in msgspec.structs.asdict(self).items()})
 
 
 class ControlBits(_Section, frozen=True):

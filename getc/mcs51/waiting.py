@@ -1,5 +1,6 @@
 """Finds out whether a program is stuck in a loop, and what it is waiting on, by running a copy of it on."""
 
+from contextlib import ExitStack
 from typing import Literal, NamedTuple
 
 from getc.mcs51.disassembler import Instruction, decode
@@ -11,7 +12,9 @@ from getc.mcs51.registers import BITS
 LOOK_AHEAD_MS = 500
 
 _STEPS_WATCHED = 600
+_MOST_PARTS = 8
 _LARGEST_LOOP = 64
+_TCON = ("sfr", 0x88)
 _INSTRUCTIONS_TO_A_TEST = 4
 _DEVICE_SFRS = ("P0", "P1", "P2", "P3", "TCON", "SCON", "SBUF")
 _BIT_NAMES = {address: name for name, address in BITS.items()}
@@ -45,29 +48,36 @@ def find_wait(machine: Machine, devices_from: int, watchdog: int) -> Wait | None
         return None  # a copy would lack what may end the wait
     twin = machine._twin()
     twin.restore(machine.snapshot())
-    loop, accesses = _watch_loop(twin, devices_from)
-    if not loop or len(loop) > _LARGEST_LOOP:
-        return None
-    code, accesses = twin.code[:], [access for access in accesses if access.pc in loop]
+    code, iram, end = twin.code[:], twin.iram[:], twin.cycles + twin.clock.cycles_in_ms(LOOK_AHEAD_MS)
+    loop: set[int] = set()
+    accesses: list[Access] = []
+    # What looks like the way out may be the rest of a larger loop, as after a delay.
+    for _ in range(_MOST_PARTS):
+        part, its_accesses = _watch_loop(twin, devices_from)
+        loop |= part
+        accesses += [access for access in its_accesses if access.pc in loop]
+        polls = _unanswered_polls(code, accesses, watchdog)
+        if not part or len(loop) > _LARGEST_LOOP or polls is None:
+            return None
+        if _stays_in(twin, [decode(code, pc) for pc in loop], end):
+            enabled = twin.sfr["IE"] if twin.sfr["IE"] & _EA else 0
+            is_long_delay = not polls and not enabled and twin.iram[:] != iram
+            return None if is_long_delay else Wait(min(loop), max(loop), polls, enabled)
+    return None
+
+
+def _unanswered_polls(code: bytes, accesses: list[Access], watchdog: int) -> tuple[Poll, ...] | None:
+    """None if the accesses show the loop to be at work."""
+    # A loop that waits on something else may pace itself with a timer.
+    if any(access.access == "read" and (access.space, access.address) != _TCON for access in accesses):
+        accesses = [access for access in accesses if (access.space, access.address) != _TCON]
     if any(access.access == "write" and access.address != watchdog for access in accesses):
         return None
     polls = [(access.pc, _as_poll(code, access)) for access in accesses if access.access == "read"]
     tested = {(pc, poll.address, poll.value & poll.mask) for pc, poll in polls}
     if len(tested) > len({(pc, address) for pc, address, _ in tested}):
         return None  # what it tests does change
-    instructions = [decode(code, pc) for pc in loop]
-    enabled, iram = twin.sfr["IE"], twin.iram[:]
-    if not _stays_in(twin, instructions):
-        return None
-    # One that reads nothing and counts is a long delay.
-    if not polls and not enabled & _EA and twin.iram[:] != iram:
-        return None
-    return Wait(
-        min(loop),
-        max(loop),
-        tuple({poll[:3]: poll for _, poll in polls}.values()),
-        enabled if enabled & _EA else 0,
-    )
+    return tuple({poll[:3]: poll for _, poll in polls}.values())
 
 
 def _watch_loop(twin: Machine, devices_from: int) -> tuple[set[int], list[Access]]:
@@ -89,15 +99,16 @@ def _watch_loop(twin: Machine, devices_from: int) -> tuple[set[int], list[Access
     return by_priority[min(by_priority)] if by_priority else set(), accesses
 
 
-def _stays_in(twin: Machine, instructions: list[Instruction]) -> bool:
+def _stays_in(twin: Machine, instructions: list[Instruction], end: int) -> bool:
     loop = {instruction.address for instruction in instructions}
     exits = {instruction.target for instruction in instructions if instruction.target is not None}
     exits |= {instruction.next_address for instruction in instructions if instruction.falls_through}
-    for address in exits - loop:
-        twin.break_at(address)
-    if "reset" in twin.signals:
-        twin.on_signal("reset", lambda _: twin.stop(), edge="rising")
-    return twin.run(ms=LOOK_AHEAD_MS).reason in ("cycles", "hook")
+    with ExitStack() as hooks:
+        for address in exits - loop:
+            hooks.enter_context(twin.break_at(address))
+        if "reset" in twin.signals:
+            hooks.enter_context(twin.on_signal("reset", lambda _: twin.stop(), edge="rising"))
+        return twin.run(max(end - twin.cycles, 0)).reason in ("cycles", "hook")
 
 
 def _as_poll(code: bytes, read: Access) -> Poll:

@@ -28,6 +28,7 @@ PATIENCE = ms(10_000)
 """From the press of the key, whatever the reason for waiting."""
 
 _MOST_REQUESTS = 8
+_SLOTS_BY_TRY = (3, 8, 16)
 _ANSWER_TIME = ms(330)
 _CONSOLE_ANSWER_TIME = ms(600)
 _QUEUE_REFRESH = ms(1500)
@@ -106,9 +107,11 @@ class Caller(Struct):
             self._request(site)
 
     def _request(self, site: "Outside") -> None:
+        if self.phase == "requested":
+            site.note("call_repeated", call=self.number)
         if self.id.caller:
-            # Slotted by the frames. Each try without an answer doubles the choice of slots.
-            slots = site.noise.randrange(1 << min(self.requests, 4))
+            # Slotted by the frames, with a wider choice after a try without an answer.
+            slots = site.noise.randrange(_SLOTS_BY_TRY[min(self.requests, len(_SLOTS_BY_TRY) - 1)])
             start = site.next_slot() + slots * FRAME_BITS
             site.transmit(site.control, burst_to_bits(Burst.REQUEST, self.id), start)
             self._enter("requested", start * BIT_CYCLES + _ANSWER_TIME)

@@ -116,7 +116,10 @@ class Controllers(Struct):
             self.control = channel
             for other in self.reports.values():
                 other.relayed = 0
-        order = Order.WORKING if state == State.CONTROL and channel != self.control else Order.NONE
+        # A board that hears no sync cannot tell by itself that there is a control channel.
+        is_undecided = state in (State.STARTING, State.CONTROL, State.CONVENTIONAL)
+        is_spare = is_undecided and channel != self.control and self._has_control(site)
+        order = Order.WORKING if is_spare else Order.NONE
         direction = CallId(order, site.scenario.site_id)
         self._say(site, channel, LinkMessage(Type.DIRECT, channel, message.state, direction))
         if channel == self.control:
@@ -278,7 +281,10 @@ class Controllers(Struct):
     def _identify(self, site: "Outside") -> None:
         wanted = self.identify[0]
         channels = [channel for channel in self._idle() if wanted in (0, channel)]
-        if channels:
+        if wanted and wanted == self.control:
+            self.identify.pop(0)
+            site.note("not_identified", cause=f"channel {wanted} is the control channel")
+        elif channels:
             self.identify.pop(0)
             self.identify_at = site.now + _IDENTIFY_AGAIN
             self._say(site, channels[0], identify_message(site.scenario.call_sign))

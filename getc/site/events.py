@@ -44,6 +44,10 @@ _TEXT: dict[str, Callable[[Event], str]] = {
     "fail": _describe_fault,
     "repair": _describe_fault,
     "call_request": _describe_request,
+    "wrong_site_id": lambda e: (
+        f"the site ID on the air is {e.site_id}: no controller has told the boards theirs"
+    ),
+    "call_repeated": lambda e: f"call {e.call}: no answer, perhaps for a collision, so it asks again",
     "call_queued": lambda e: f"call {e.call}: queued",
     "call_granted": lambda e: f"call {e.call}: on channel {e.channel} after {show_time(e.access_cycles)}",
     "call_ended": lambda e: f"call {e.call}: {e.outcome}" + (f": {e.cause}" if e.cause else ""),
@@ -55,7 +59,7 @@ _TEXT: dict[str, Callable[[Event], str]] = {
         f"{e.working} working channels, {e.idle} idle"
     ),
     "identified": lambda e: f"channel {e.channel} has sent {e.call_sign} in Morse",
-    "not_identified": lambda _: "no Morse identification: there is no site controller to ask for it",
+    "not_identified": lambda e: f"no Morse identification: {e.cause}",
 }
 SITE_KINDS = (*_TEXT, *BOARD_KINDS)
 

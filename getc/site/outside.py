@@ -204,7 +204,7 @@ class Outside:
         state.control, state.last_frame = channel, frame.start
         for kind, fields in decode_frame(frame.first, frame.second):
             if kind == "site_id":
-                state.service.hear_site_id(self, channel, bool(fields["failsoft"]))
+                state.service.hear_site_id(self, channel, fields["site_id"], bool(fields["failsoft"]))
             elif kind.endswith("assignment"):
                 for caller in self.callers:
                     if caller.id.caller and caller.is_named_in(kind, fields):
@@ -258,7 +258,7 @@ class Outside:
         elif isinstance(action, Identify) and any(state.controllers.is_alive):
             state.controllers.identify.append(action.channel or 0)
         elif isinstance(action, Identify):
-            self.note("not_identified")
+            self.note("not_identified", cause="there is no site controller to ask for it")
         elif isinstance(action, AskSite):
             state.console.ask_site()
 

@@ -34,18 +34,25 @@ class Service(Struct):
     control_channel: int | None = None
     controller: str | None = None
     last_controller: str | None = None
+    site_id: int | None = None
+    """As last heard on the air."""
+    has_started: bool = False
     cause: tuple[int, str, str] | None = None
     changeovers: list[Changeover] = []
 
     def note_cause(self, now: int, do: str, what: str) -> None:
-        self.cause = (now, do, what)
+        if self.has_started:  # the wait for the first service is no changeover
+            self.cause = (now, do, what)
 
     def hear_controller(self, site: "Outside", name: str) -> None:
         self.last_controller = name
         if self.mode == "trunked":
             self._become(site, "trunked", self.control_channel, name)
 
-    def hear_site_id(self, site: "Outside", channel: int, is_failsoft: bool) -> None:
+    def hear_site_id(self, site: "Outside", channel: int, site_id: int, is_failsoft: bool) -> None:
+        if site_id not in (self.site_id, site.scenario.site_id):
+            site.note("wrong_site_id", site_id=site_id)
+        self.site_id = site_id
         if is_failsoft:
             self._become(site, "failsoft", channel, None)
         else:
@@ -58,6 +65,7 @@ class Service(Struct):
         if (mode, channel, controller) == (self.mode, self.control_channel, self.controller):
             return
         self.mode, self.control_channel, self.controller = mode, channel, controller
+        self.has_started = True
         site.note("mode", mode=mode, control_channel=channel, controller=controller)
         if mode != "down" and self.cause and site.now < self.cause[0] + _LONGEST_CHANGEOVER:
             at, do, what = self.cause

@@ -104,6 +104,7 @@ QUICK_PROFILE = {
     "exciter": {"lock_time": "300us"},
 }
 """A GETC in a hurry, so that a few thousand cycles reach its every deadline."""
+WARNING_PROFILE = QUICK_PROFILE | {"modem": {"watchdog_resets": False}}
 
 
 class _PeripheralWriter(Writer):
@@ -251,4 +252,10 @@ def peripheral_program(seed: int) -> Case:
 
 def board_program(seed: int) -> Case:
     code, cpu, bit_cycles = _write_program(seed, on_board=True)
-    return Case(seed, code, cpu, partial(_prepare_board, bit_cycles), {"profile": QUICK_PROFILE})
+    return Case(
+        seed,
+        code,
+        cpu,
+        partial(_prepare_board, bit_cycles),
+        {"profile": WARNING_PROFILE if seed % 8 == 7 else QUICK_PROFILE},
+    )

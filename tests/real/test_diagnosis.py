@@ -86,6 +86,11 @@ def test_the_list_of_unmodelled_addresses_is_bounded():
         ("MOV DPTR,#0xC000 | top: MOVX A,@DPTR | JNZ top", "C000 (nothing modelled), which reads FF", ()),
         ("top: ACALL look | JC top | look: MOV C,P1.6 | RET", "pin P1.6", ("pins",)),
         ("MOV DPTR,#0xA082 | top: MOVX @DPTR,A | JB P1.5,top", "pin P1.5", ("pins",)),
+        (
+            "top: ACALL d | JB P1.5,top | d: MOV R1,#36 | e: DJNZ R2,$ | DJNZ R1,e | RET",
+            "pin P1.5",
+            ("pins",),
+        ),
         ("JNB RI,$", "waiting on RI", ()),
         ("MOV IE,#0x81 | JNB 0x20.0,$", "INT0 on P3.2", ("pins.rf_interrupt", "modem.control_bits")),
         ("SJMP $", "reads no pin or device", ()),
@@ -175,3 +180,20 @@ def test_the_printed_profile_can_be_edited_and_passed_back(tmp_path):
         for event in json.loads(run_getc("run", "--profile", path, "--json").stdout)["events"]
     }
     assert events["synth_lock"] - events["synth_load"] == 4608
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"modem": {"status_bits": {"tx_ready": 1}}}, "tx_ready and rx_ready are both bit 1"),
+        ({"pins": {"synth_lock": "p3.4"}}, "synth_lock and sync_in are both P3.4"),
+        ({"pins": {"lsd_in": "P3.3"}}, "lsd_in and line_interrupt are both P3.3"),
+    ],
+)
+def test_a_profile_cannot_put_two_inputs_in_one_place(changes, message):
+    with pytest.raises(getc.InvalidValue, match=message):
+        getc.Profile.load(changes)
+
+
+def test_the_two_interrupts_may_share_a_pin():
+    assert getc.Profile.load({"pins": {"line_interrupt": "P3.2"}}).pins.line_interrupt == "P3.2"
