@@ -6,8 +6,12 @@ from typing import Annotated
 import typer
 
 from getc.cli import options
+from getc.cli.radio_digicom import digicom
+from getc.cli.radio_mdx import mdx
 
 radio = typer.Typer(help="Run behavioural models of the mobile radios.", rich_markup_mode=None)
+radio.add_typer(mdx, name="mdx")
+radio.add_typer(digicom, name="digicom")
 
 
 @radio.command()

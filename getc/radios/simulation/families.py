@@ -9,6 +9,8 @@ from getc.radios.simulation.stage import Stage
 
 MODULES = {
     "gemarc": "getc.radios.gemarc_model.family",
+    "mdx": "getc.radios.mdx.family",
+    "digicom": "getc.radios.digicom.family",
 }
 DEFAULT_MODEL = "gemarc"
 

@@ -49,6 +49,10 @@ class Tone:
     level: float
     start: int
     end: int | None
+    phase: float = 0
+    """At its start, in cycles."""
+    word: int | None = None
+    """A digital Channel Guard word, sent in place of the sine wave."""
 
     def stop(self, time: int) -> None:
         """One that has not begun by then is never heard."""
