@@ -50,10 +50,11 @@ def decode_blocks(
     decimator = Decimator(factor, _VOICE_CUTOFF_HZ / rate, _VOICE_FILTER_SAMPLES)
     listener = VoiceBandListener(voice_rate, schemes, settings) if set(schemes) - _GUARD_SCHEMES else None
     band = GuardBand(voice_rate)
-    patterns = (
-        [TonePattern(band.rate, settings), CodePattern(band.rate)] if set(schemes) & _GUARD_SCHEMES else []
-    )
-    followers = [GuardFollower(band, pattern) for pattern in patterns if pattern.scheme in schemes]
+    followers = []
+    if "ctcss" in schemes:
+        followers.append(GuardFollower(band, TonePattern(band.rate, settings)))
+    if "dcs" in schemes:
+        followers.append(GuardFollower(band, CodePattern(band.rate)))
 
     size = round(_PIECE_SECONDS * rate)
     silence = repeat(np.zeros(size, np.float32), _SILENT_PIECES_AT_END)

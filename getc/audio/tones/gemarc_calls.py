@@ -32,7 +32,7 @@ def busy_tones(settings: ToneSettings, phrase: list[Note]) -> Iterator[Heard]:
     for note in phrase:
         is_burst = note.purity >= _BURST_PURITY and note.seconds >= _BURST_SECONDS[0]
         name = listed_as(note.hz, BUSY_TONES_HZ, _tolerance(settings))
-        if name and (is_burst or note.seconds >= _BUSY_UNDER_SPEECH_SECONDS):
+        if name and (is_burst or note.seconds - 2 * note.missing >= _BUSY_UNDER_SPEECH_SECONDS):
             yield heard_in([note], "gemarc", name, "tone")
 
 

@@ -14,7 +14,7 @@ _FIT_SECONDS = 1.5
 _REACH_SECONDS = 1.2
 _LEAST_SECONDS = 0.3
 _LONGEST_DOUBT_SECONDS = 3.0
-_EDGE_SHARE = 0.35
+_EDGE_SHARE = 0.45
 _BURST_PROBE_SECONDS = (0.015, 0.115)
 _BURST_LEAST_SCORE = 0.62
 # The cosine of the least phase step that counts as a burst: 75 degrees.
@@ -25,6 +25,7 @@ class _Extent(NamedTuple):
     start: float
     end: float
     fit: Fit
+    agreement: float
 
 
 @dataclass
@@ -87,7 +88,7 @@ class GuardFollower:
             middle = int(np.searchsorted(times, (first + last) / 2))
             start = float(times[totals[:middle].argmin()])
             end = float(times[middle + totals[middle:].argmax()])
-        return _Extent(start, end, fit)
+        return _Extent(start, end, fit, float(agreement[(times >= start) & (times <= end)].mean()))
 
     def _report(self, sighting: _Sighting) -> list[Heard]:
         tail = self._extent(
@@ -96,11 +97,12 @@ class GuardFollower:
         head = sighting.head or tail
         start, hz = max(head.start, self._reported_until), (head.fit.hz + tail.fit.hz) / 2
         name = self._pattern.name(sighting.candidate, hz)
-        if name is None or tail.end - start < _LEAST_SECONDS:
+        length = tail.end - start
+        if name is None or length < _LEAST_SECONDS or tail.agreement < self._pattern.least_agreement(length):
             return []
         burst = self._burst_seconds(tail)
         self._reported_until = tail.end + (burst or 0)
-        scheme, length = self._pattern.scheme, tail.end - start
+        scheme = self._pattern.scheme
         return [Heard(scheme, name.value, start, length, name.kind, (hz,), name.equivalents, burst)]
 
     def _burst_seconds(self, extent: _Extent) -> float | None:

@@ -9,8 +9,9 @@ _RATE = 1000
 _CUTOFF_HZ = 250
 _FILTER_SAMPLES = 44
 _LEVELLING_SECONDS = 0.04
-# What leaks through the filters from louder tones must not be raised to full level.
-_LEAST_SHARE_OF_POWER = 1e-3
+# What the filters let through from other bands, or from other times, must not be raised to full level.
+_LEAKING_SHARE = 1e-3
+_ECHO_SHARE = 0.02
 _KEPT_SECONDS = 10
 
 
@@ -22,8 +23,9 @@ class GuardBand:
         self.rate = voice_rate / factor
         self._low_pass = Decimator(factor, _CUTOFF_HZ / voice_rate, _FILTER_SAMPLES)
         self._voice_power = Decimator(factor, _CUTOFF_HZ / voice_rate, _FILTER_SAMPLES)
-        # Whole words do not tilt a digital code, and a triangle gives a tone no echo beyond its ends.
-        self._offset = MovingMean(np.bartlett(2 * round(self.rate * dcs.WORD_BITS / dcs.BITS_PER_SECOND) + 1))
+        # Whole words do not tilt a digital code, and a triangle has little echo beyond a signal's ends.
+        two_words = np.bartlett(2 * round(self.rate * dcs.WORD_BITS / dcs.BITS_PER_SECOND) + 1)
+        self._offset, self._nearby_power = MovingMean(two_words), MovingMean(two_words)
         self._level = MovingMean(np.ones(round(self.rate * _LEVELLING_SECONDS) | 1))
         self._kept: Floats = np.zeros(round(_KEPT_SECONDS * self.rate))
         self._count = 0
@@ -33,10 +35,13 @@ class GuardBand:
         return self._count / self.rate
 
     def feed(self, voice: Floats) -> None:
+        low = self._low_pass.feed(voice)
         voice_power = self._voice_power.feed((voice - voice.mean()) ** 2)
-        offset, low, voice_power = self._offset.feed(self._low_pass.feed(voice), voice_power)
+        nearby_power, _, voice_power = self._nearby_power.feed(low**2, voice_power)
+        offset, low, _ = self._offset.feed(low, low)
         low = low - offset
-        power, _, low = self._level.feed(low**2 + _LEAST_SHARE_OF_POWER * np.abs(voice_power), low)
+        floor = _LEAKING_SHARE * np.abs(voice_power) + _ECHO_SHARE * np.abs(nearby_power - offset**2)
+        power, _, low = self._level.feed(low**2 + floor, low)
         self._kept = np.concatenate((self._kept[len(low) :], low / np.sqrt(power + TINY)))
         self._count += len(low)
 

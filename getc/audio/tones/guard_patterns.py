@@ -38,6 +38,9 @@ class Pattern(Protocol):
     def scores(self, samples: Floats) -> tuple[Floats, bool]:
         """From 0 to 1 for each candidate, and whether the best of them is well formed."""
 
+    def least_agreement(self, seconds: float) -> float:
+        """How well something of that length must match its fit to count."""
+
     def is_same(self, candidate: int, other: int) -> bool: ...
     def fit(self, candidate: int, times: Floats, samples: Floats) -> Fit: ...
     def name(self, candidate: int, hz: float) -> Name | None: ...
@@ -51,7 +54,7 @@ def fit_tone(choices_hz: Floats, times: Floats, samples: Floats) -> Fit:
 
 
 class TonePattern:
-    """A voice holds no pitch in phase for most of a second."""
+    """Looks for a pitch that stays in phase for a second."""
 
     scheme = "ctcss"
     window_seconds = 1.0
@@ -73,6 +76,10 @@ class TonePattern:
         if len(self._shape) != len(samples):
             self._shape = np.hanning(len(samples)) * np.sqrt(2) * 2 / len(samples)
         return np.abs(np.fft.rfft(samples * self._shape, self._PADDED)[self._bins]), True
+
+    def least_agreement(self, seconds: float) -> float:
+        # A high voice can hold a pitch roughly for most of a second, so a short tone must be clean.
+        return float(np.interp(seconds, (0.6, 1.6, 2.0), (0.94, 0.55, 0)))
 
     def is_same(self, candidate: int, other: int) -> bool:
         return bool(abs(self._hz[candidate] - self._hz[other]) <= 1.2)
@@ -118,6 +125,9 @@ class CodePattern:
         likeness = by_phase[phase].max() / (bits[phase].std() + TINY)
         return by_phase.max(axis=0), bool(likeness >= _LEAST_LIKENESS)
 
+    def least_agreement(self, seconds: float) -> float:
+        return 0
+
     def is_same(self, candidate: int, other: int) -> bool:
         return candidate == other
 
@@ -125,7 +135,7 @@ class CodePattern:
         shape = np.repeat(self._levels[candidate], 2 * _PHASES_PER_BIT)
 
         def steps(bit_rate: float, at: Floats) -> NDArray[np.int64]:
-            return np.floor(at * bit_rate * 2 * _PHASES_PER_BIT).astype(np.int64) % len(shape)
+            return np.asarray(np.floor(at * bit_rate * 2 * _PHASES_PER_BIT) % len(shape), np.int64)
 
         rates = dcs.BITS_PER_SECOND * np.linspace(0.99, 1.01, 41)
         folded = np.array([np.bincount(steps(rate, times), samples, len(shape)) for rate in rates])

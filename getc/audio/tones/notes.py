@@ -14,7 +14,6 @@ Name = TypeVar("Name")
 
 _FEWEST_FRAMES = 3
 _EDGE_FRAMES = 4
-_DRIFT_HZ = 4.0
 _DRIFT_SHARE = 0.005
 _TOUCHING_SECONDS = 0.035
 _MOST_NOTES = 512
@@ -37,6 +36,8 @@ class Note:
     """Of a pair, or else 0."""
     purity: float
     """Its share of the power in the voice band."""
+    missing: float = 0.0
+    """The seconds of it that were dropouts."""
 
     @property
     def seconds(self) -> float:
@@ -57,10 +58,6 @@ def touching(notes: Iterable[Note], longest_gap: float) -> Iterator[list[Note]]:
         group.append(note)
     if group:
         yield group
-
-
-def _is_same_pitch(hz: float, other_hz: float) -> bool:
-    return abs(hz - other_hz) <= _DRIFT_HZ or abs(hz - other_hz) <= _DRIFT_SHARE * hz
 
 
 class _GrowingNote:
@@ -102,8 +99,8 @@ def _edge(powers: list[float]) -> float:
 class PhraseFinder:
     """A phrase ends after `pause` seconds without a note. A note outlasts a gap of `dropout` seconds."""
 
-    def __init__(self, pause: float, dropout: float) -> None:
-        self._pause, self._dropout = pause, dropout
+    def __init__(self, pause: float, dropout: float, drift_hz: float = 4.0) -> None:
+        self._pause, self._dropout, self._drift_hz = pause, dropout, drift_hz
         self._growing: _GrowingNote | None = None
         self._notes: list[Note] = []
 
@@ -116,8 +113,8 @@ class PhraseFinder:
             if not (
                 note
                 and time - note.last < 1.5 * HOP_SECONDS
-                and _is_same_pitch(note.hz, hz)
-                and _is_same_pitch(note.upper_hz, upper_hz)
+                and self._is_same_pitch(note.hz, hz)
+                and self._is_same_pitch(note.upper_hz, upper_hz)
             ):
                 self._finish_note()
                 self._end_phrase(time, phrases)
@@ -128,6 +125,9 @@ class PhraseFinder:
             self._finish_note()
         self._end_phrase(self._growing.first if self._growing else now, phrases)
         return phrases
+
+    def _is_same_pitch(self, hz: float, other_hz: float) -> bool:
+        return abs(hz - other_hz) <= self._drift_hz or abs(hz - other_hz) <= _DRIFT_SHARE * hz
 
     def _end_phrase(self, now: float, phrases: list[list[Note]]) -> None:
         if self._notes and (now - self._notes[-1].end > self._pause or len(self._notes) >= _MOST_NOTES):
@@ -144,11 +144,14 @@ class PhraseFinder:
         if self._notes:
             before = self._notes[-1]
             gap = note.start - before.end
-            is_same = _is_same_pitch(before.hz, note.hz) and _is_same_pitch(before.upper_hz, note.upper_hz)
+            is_same = self._is_same_pitch(before.hz, note.hz) and self._is_same_pitch(
+                before.upper_hz, note.upper_hz
+            )
             if is_same and gap <= self._dropout:
                 weight = note.seconds / (note.seconds + before.seconds)
                 before.hz += (note.hz - before.hz) * weight
                 before.purity += (note.purity - before.purity) * weight
+                before.missing += gap
                 before.end = note.end
                 return
             # Windows that straddle a change of pitch belong to neither note.

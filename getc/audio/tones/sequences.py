@@ -13,7 +13,9 @@ _SHORTEST_SHARE = 0.55
 _LONGEST_SHARE = 1.6
 _DTMF_TOLERANCE_PERCENT = 2.0
 _DTMF_SHORTEST_SECONDS = 0.028
-_DTMF_LEAST_PURITY = 0.6
+# A vowel can pass for a key, but only briefly and among other sound.
+_DTMF_BRIEF_SECONDS = 0.07
+_DTMF_BRIEF_PURITY = 0.8
 _DTMF_ROWS = dict(enumerate(tables.DTMF_ROWS_HZ))
 _DTMF_COLUMNS = dict(enumerate(tables.DTMF_COLUMNS_HZ))
 _DTMF_KEYS = list(tables.DTMF_HZ)
@@ -58,7 +60,8 @@ def dtmf_keys(settings: ToneSettings, phrase: list[Note]) -> Iterator[Heard]:
     for note in phrase:
         row = listed_as(note.hz, _DTMF_ROWS, tolerance)
         column = listed_as(note.upper_hz, _DTMF_COLUMNS, tolerance)
-        is_clear = note.seconds >= _DTMF_SHORTEST_SECONDS and note.purity >= _DTMF_LEAST_PURITY
+        is_pure = note.purity >= _DTMF_BRIEF_PURITY
+        is_clear = note.seconds >= (_DTMF_SHORTEST_SECONDS if is_pure else _DTMF_BRIEF_SECONDS)
         if is_clear and row is not None and column is not None:
             keys += _DTMF_KEYS[4 * row + column]
             notes.append(note)

@@ -61,7 +61,7 @@ class VoiceBandListener:
             finder = PhraseFinder(pause=0.25, dropout=0.25)
             self._tracks.append((_busy_tones, finder, [partial(busy_tones, settings)]))
         if "dtmf" in schemes:
-            finder = PhraseFinder(pause=0.5, dropout=0.02)
+            finder = PhraseFinder(pause=0.5, dropout=0.02, drift_hz=9)
             self._tracks.append((_dtmf_pairs, finder, [partial(dtmf_keys, settings)]))
 
     def feed(self, samples: Floats) -> list[Heard]:

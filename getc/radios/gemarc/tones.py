@@ -3,20 +3,16 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from getc.audio.tones import tables
 from getc.common.errors import InvalidValue
 from getc.common.text import quoted
 from getc.radios.sheets.codecs import Value, read_number, the_nearest
 
 # Tone 1 comes first.
-_NUMBERED = """
-    604.2 631.5 662.3 693.0 727.1 761.3 795.4 832.9 870.5 911.5 952.4 996.8 1041.2 1089.0 1140.2 1191.4
-    1246.0 1304.0 1362.1 1423.5 1488.4 1556.7 1628.3 1717.1 1795.6 1877.5 2051.6 2143.8 2239.4 2341.8
-    2447.6 2556.9 2672.9 2792.4
-"""
-NUMBERED_HZ = tuple(map(Decimal, _NUMBERED.split()))
-ACQUISITION_HZ = Decimal("1962.9")
-BUSY_HZ = Decimal("3051.9")
-ALTERNATE_BUSY_HZ = Decimal("2918.7")
+NUMBERED_HZ = tuple(Decimal(str(hz)) for hz in tables.GEMARC_TONES_HZ.values())
+ACQUISITION_HZ = Decimal(str(tables.GEMARC_ACQUISITION_HZ))
+BUSY_HZ = Decimal(str(tables.GEMARC_BUSY_HZ))
+ALTERNATE_BUSY_HZ = Decimal(str(tables.GEMARC_ALTERNATE_BUSY_HZ))
 
 # The filter's Q, which goes in bits 5-1 of the first byte.
 ACQUISITION_Q, SYSTEM_Q, GROUP_Q = 10, 11, 12
