@@ -33,7 +33,7 @@ $(BUILD)/board.h: ../getc/board/profile.toml ../getc/board/header.py
 
 $(BUILD)/tables.h: make_tables.py
 	mkdir -p $(@D)
-	$(PYTHON) make_tables.py > $@.new
+	cd .. && $(PYTHON) firmware_stubs/make_tables.py > $(abspath $@).new
 	mv $@.new $@
 
 .PHONY: rom

@@ -98,5 +98,8 @@ class Transmitting:
         assert abs(board.rf.bits_sent - (board.cycles - sending.cycle) // self.BIT_CYCLES) <= 1
         assert (board.synth.hz, board.synth.locked, board.rf.early_bits) == (851_012_500, True, 0)
         bits = board.rf.read()
+        if board.cycles < CYCLES_PER_SECOND:  # it has not yet made itself the control channel
+            assert bits.count("01") >= len(bits) // 2 - 1 > 0
+            return
         frames = bits[bits.index(self.FRAME_SYNC) :]
         assert frames.count(self.FRAME_SYNC) >= len(frames) // self.FRAME_BITS > 0
