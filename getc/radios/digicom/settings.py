@@ -17,7 +17,7 @@ def _read_tone(value: Any) -> str:
 class DigicomSettings:
     carrier_dwell: int = setting("100ms", read_length)
     rally_dwell: int = setting("200ms", read_length)
-    sequence_wait: int = setting("2s", read_length)
+    sequence_wait: int = setting("3s", read_length)
     acknowledgement_tone: str = setting("C", _read_tone)
     acknowledgement_wait: int = setting("2s", read_length)
     presence_tone: str = setting("C", _read_tone)

@@ -71,6 +71,11 @@ def known_channel(number: int, numbers: Collection[int]) -> int:
     return number
 
 
+def _read_calls(value: Any) -> tuple[str, ...]:
+    read = choice("call", ["individual", "group", "super", "quick"])
+    return tuple(map(read, [value] if isinstance(value, str) else as_list(value)))
+
+
 _CHANNEL_READERS: dict[str, Reader[Any]] = {
     "number": read_channel_number,
     "name": read_name,
@@ -79,7 +84,7 @@ _CHANNEL_READERS: dict[str, Reader[Any]] = {
     **dict.fromkeys(("guard", "rx_guard", "tx_guard"), read_guard),
     **dict.fromkeys(("scan", "timer"), flag),
     "tone_table": whole(1, MOST_TABLES),
-    "calls": lambda value: tuple(map(str, [value] if isinstance(value, str) else as_list(value))),
+    "calls": _read_calls,
 }
 
 
