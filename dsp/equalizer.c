@@ -1,8 +1,10 @@
-/* A least-squares decision-feedback equalizer. It keeps nothing from frame to frame, so the first frame
-   fares as well as any, and a fade cannot mislead it for longer than it lasts. */
+/* A least-squares decision-feedback equalizer, and a cure for AC coupling. They keep nothing from frame to
+   frame, so the first fares as well as any, and a fade cannot mislead them for longer than it lasts. */
 #include "dsp/equalizer.h"
 
 #include <math.h>
+
+#include "dsp/sampler.h"
 
 enum {
     REACH = 3,
@@ -89,4 +91,56 @@ void equalize(const float *levels, const float signs[FRAME_BITS], float equalize
         for (int n = 0; n < FRAME_BITS; n++)
             equalized[n] += weight * terms[k][n];
     }
+}
+
+enum { COUPLINGS = 16, ONE_POLE_COUPLINGS = 7 };
+
+/* No filter, then those of one pole, then Butterworth's of two. */
+static const float CORNERS_HZ[COUPLINGS] = {0,  50, 100, 170, 260, 370, 500, 35,
+                                            60, 90, 125, 170, 225, 290, 370, 470};
+
+/* Noise alone lets some filter fit a little better than none. */
+#define MOST_MISFIT 0.8f
+
+/* Each filter is fed its own decisions, and what it would take from them is added back. The equalizer
+   cannot do this: a run sags past the middle in all three copies alike, so it would learn the error. */
+bool restore_droop(const float *levels, float *restored)
+{
+    float mean = 0, sync_size = 0;
+    for (int n = 0; n < FRAME_BITS; n++)
+        mean += levels[n] * (1.0f / FRAME_BITS);
+    for (int n = 0; n < SYNC_BITS; n++)
+        sync_size += sync_sign(n) * (levels[n] - mean) * (1.0f / SYNC_BITS);
+
+    float pulls[COUPLINGS], swings[COUPLINGS], sizes[COUPLINGS], tried[FRAME_BITS][COUPLINGS];
+    float sags[COUPLINGS] = {0}, slopes[COUPLINGS] = {0}, misfits[COUPLINGS] = {0};
+    for (int k = 0; k < COUPLINGS; k++) {
+        float radians = CORNERS_HZ[k] * (6.2831853f / BIT_RATE);
+        /* A state-variable filter, by the trapezoidal rule. */
+        pulls[k] = k < ONE_POLE_COUPLINGS ? radians : sqrtf(2) * radians;
+        swings[k] = k < ONE_POLE_COUPLINGS ? 0 : radians * radians / (1 + pulls[k] / 2);
+        pulls[k] /= 1 + pulls[k] / 2;
+        sizes[k] = sync_size;
+    }
+    for (int n = 0; n < FRAME_BITS; n++) {
+        /* The sync's bits are known, and its levels still sag from the frame before. */
+        float in_words = n >= SYNC_BITS, known = n < SYNC_BITS ? sync_sign(n) : 0, heard = levels[n] - mean;
+        for (int k = 0; k < COUPLINGS; k++) {
+            float level = tried[n][k] = heard + sizes[k] * sags[k];
+            float sign = copysignf(1, in_words * level + known);
+            float error = in_words * (sign * level - sizes[k]), passed = sign - sags[k];
+            misfits[k] += error * error;
+            sizes[k] += error * (1.0f / 32);
+            slopes[k] += swings[k] * passed;
+            sags[k] += pulls[k] * passed + slopes[k];
+        }
+    }
+    int best = 0;
+    for (int k = 1; k < COUPLINGS; k++)
+        best = misfits[k] < misfits[best] ? k : best;
+    if (!(misfits[best] < MOST_MISFIT * misfits[0]))
+        return false;
+    for (int n = -FRAME_MARGIN; n < FRAME_BITS + FRAME_MARGIN; n++)
+        restored[n] = n >= 0 && n < FRAME_BITS ? tried[n][best] : levels[n] - mean;
+    return true;
 }

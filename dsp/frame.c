@@ -121,7 +121,7 @@ static void keep_clearer(reading_t *best, const reading_t *other)
     best->clarity = (best->words[0].clarity + best->words[1].clarity) / 2;
 }
 
-reading_t frame_read(const bch_t *bch, const float *raw_levels)
+static reading_t read_equalized(const bch_t *bch, const float *raw_levels)
 {
     float padded[PADDED_BITS], treated[FRAME_BITS];
     const float *levels = padded + FRAME_MARGIN;
@@ -151,5 +151,18 @@ reading_t frame_read(const bch_t *bch, const float *raw_levels)
             break;
     }
     keep_clearer(&best, &current.reading);
+    return best;
+}
+
+reading_t frame_read(const bch_t *bch, const float *levels)
+{
+    reading_t plain = read_equalized(bch, levels);
+    float restored[PADDED_BITS];
+    if (is_fair(&plain.words[0]) && is_fair(&plain.words[1]))
+        return plain;
+    if (!restore_droop(levels, restored + FRAME_MARGIN))
+        return plain;
+    reading_t best = read_equalized(bch, restored + FRAME_MARGIN);
+    keep_clearer(&best, &plain);
     return best;
 }

@@ -75,6 +75,7 @@ IMPAIRMENTS = {
     "dull": lambda: filtered(CLEAN, "low", 3000, 2),
     "ringing": lambda: filtered(CLEAN, "low", 4500, 8),
     "droop": lambda: filtered(CLEAN, "high", 200, 1),
+    "droop in noise": lambda: noisy(filtered(CLEAN, "high", 300, 2), 12),
     "noise": lambda: noisy(CLEAN, 8),
     "clicks": lambda: CLEAN + 30 * (np.arange(len(CLEAN)) % 1013 == 500),
     "weak carrier": lambda: through_fm(CLEAN, 8),
@@ -89,6 +90,13 @@ def test_no_frame_is_lost(name):
     assert words_in(IMPAIRMENTS[name]()) == WORDS
 
 
+@pytest.mark.parametrize("poles", [1, 2])
+@pytest.mark.parametrize("hz", [50, 100, 130, 150, 180, 200, 250, 300, 400, 500])
+def test_long_runs_survive_ac_coupling(hz, poles):
+    words = [SITE, (0xFC40000, 0xFC40000), (0x000FFFF, 0xFF00001), *WORDS[:10]] * 2
+    assert words_in(filtered(modulated(bits_of(words)), "high", hz, poles)) == words
+
+
 @pytest.mark.skipif(not shutil.which("sox"), reason="needs sox")
 @pytest.mark.parametrize(
     ("name", "effects"),
@@ -96,6 +104,11 @@ def test_no_frame_is_lost(name):
         ("a.wav", "rate 22050"),
         ("a.flac", "speed 1.0005 rate 44100 vol -0.01 dcshift 0.3"),
         ("a.wav", "highpass 50 lowpass 4000 2q"),
+        ("a.wav", "highpass 180 rate 22050"),
+        ("a.wav", "lowpass -1 3000 rate 22050"),
+        ("a.wav", "lowpass 3000 rate 22050"),
+        ("a.wav", "lowpass 3000 2q rate 22050"),
+        ("a.wav", "sinc -4600"),
         ("a.wav", "sinc -5000 tremolo 7 80"),
         ("a.wav", "remix 0 1"),
         ("a.wav", "remix 1 1i"),
