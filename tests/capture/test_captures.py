@@ -226,6 +226,7 @@ VCD_HEADER = "$timescale 1 us $end\n$var wire 1 ! clk $end\n$enddefinitions $end
         ("clk,data\n0,1\n", "line 2: the rows have no time column"),
         ("Time [s],clk\n0.0,1\n\n0.1,3.3\n", "line 4: '3.3' under 'clk' is not a logic level"),
         ("Time [s],clk\n0.0,1\n0.1\n", "line 3: the first row has 2 values, and this has 1"),
+        ("Time [s],clk\n0.0,1\n0.1\n0.", "line 3: the first row has 2 values, and this has 1"),
         ("Time [s],clk\n0.0,1\nnan,0\n", "line 3: 'nan' is not a time"),
         ("Time [s],clk\n0.0,1\n#N/A,0\n", "line 3: '#N/A' is not a time"),
         ("Time [s],clk,sck\n0.0,1,1\n", "both 'clk' and 'sck' could be synth_clk"),
@@ -236,6 +237,29 @@ def test_an_unreadable_capture_gets_one_line(content, cause):
     status, stdout, stderr = run_getc("timing", "--capture", "bad")
     assert (status, stdout, stderr.count("\n")) == (2, "", 1)
     assert stderr.startswith(f"getc: bad: {cause}")
+
+
+@pytest.mark.parametrize(
+    ("write", "stump"),
+    [
+        *((saleae, stump) for stump in ("0.0", "0.040000000,0", "0.040000000,0,0,")),
+        *((vcd, stump) for stump in ("#", "#400", "1")),
+        (lambda _: sampled(load(), 1_000_000, "csv"), "0,0"),
+    ],
+)
+def test_a_file_cut_in_its_last_line_is_read_up_to_it(write, stump):
+    path = Path(write(rows(load())))
+    whole, text = run_getc("timing", "--capture", path.name), path.read_text()
+    path.write_text(text + stump)
+    warning = f"getc: warning: {path}: is cut short in line {len(text.splitlines()) + 1}, which is left out\n"
+    assert "851.0125 MHz" in whole.stdout
+    assert tuple(run_getc("timing", "--capture", path.name)) == (0, whole.stdout, warning)
+
+
+def test_a_whole_last_row_needs_no_line_end():
+    path = Path(saleae(rows(load())))
+    path.write_text(path.read_text().rstrip())
+    assert getc.check_capture(path).duration_us == 32_000
 
 
 def test_a_session_with_a_chunk_missing():

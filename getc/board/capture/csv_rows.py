@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from getc.board.capture.csv_header import read_layout
-from getc.board.capture.source import UNKNOWN, Integers, Rows, Source, Unreadable, changing
+from getc.board.capture.source import UNKNOWN, Integers, Rows, TextBlocks, TextSource, Unreadable, changing
 from getc.common.text import quoted
 
 _NANOSECONDS = 1e9
@@ -21,10 +21,12 @@ _LEVELS = np.full(256, -1, np.int32)
 _LEVELS[list(b"01xX")] = (0, 1, UNKNOWN, UNKNOWN)
 
 
-class CsvSource(Source):
+class CsvSource(TextSource):
     format = "csv"
 
-    def __init__(self, blocks: Iterator[tuple[int, bytes]], sample_rate: float | None) -> None:
+    def __init__(self, text: TextBlocks, sample_rate: float | None) -> None:
+        super().__init__(text)
+        blocks = text.blocks
         lines = next(blocks)[1].split(b"\n")
         self._layout = layout = read_layout([line.decode(errors="replace") for line in lines], sample_rate)
         self._blocks = chain([(layout.skipped_lines + 1, b"\n".join(lines[layout.skipped_lines :]))], blocks)
@@ -33,7 +35,7 @@ class CsvSource(Source):
         self._first_date: datetime | None = None
         self._last_tick = -_LONGEST_TICKS
 
-    def rows(self, channels: Sequence[int]) -> Iterator[Rows]:
+    def _rows(self, channels: Sequence[int]) -> Iterator[Rows]:
         columns = [column for column in range(self._layout.columns) if column != self._layout.time_column]
         samples = 0
         for line, block in self._blocks:

@@ -5,12 +5,11 @@ import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain
 from typing import BinaryIO
 
 from getc.board.capture.csv_rows import CsvSource
 from getc.board.capture.sigrok import SigrokSource
-from getc.board.capture.source import Source, Unreadable, text_blocks
+from getc.board.capture.source import Source, TextBlocks, Unreadable
 from getc.board.capture.vcd import VcdSource
 from getc.common.errors import FileError
 from getc.common.files import StrPath, _reporting, display_name
@@ -38,8 +37,6 @@ def _source(file: BinaryIO, sample_rate: float | None) -> Source:
         return SigrokSource(file, sample_rate)
     if mark == b"<SALEAE>":
         raise Unreadable("Saleae's binary export is not read; export raw data as CSV")
-    blocks = text_blocks(file)
-    if (first := next(blocks, None)) is None:
-        raise Unreadable("the file is empty")
-    reader = VcdSource if _VCD_KEYWORD.search(first[1]) else CsvSource
-    return reader(chain([first], blocks), sample_rate)
+    text = TextBlocks(file)
+    reader = VcdSource if _VCD_KEYWORD.search(text.beginning) else CsvSource
+    return reader(text, sample_rate)

@@ -1,5 +1,6 @@
 """Takes a capture's edges through the meter and the load decoder, in constant memory."""
 
+import warnings
 from collections.abc import Mapping
 from itertools import chain
 
@@ -13,7 +14,8 @@ from getc.board.capture.source import Rows
 from getc.board.capture.survey import Side, survey
 from getc.board.timing.limits import Limit
 from getc.board.timing.meter import Meter
-from getc.common.files import StrPath
+from getc.common.errors import InputWarning
+from getc.common.files import StrPath, display_name
 
 SLOWEST_DECODED_US = 18.0  # two samples in the shortest lawful clock pulse
 _LONGEST_GLITCH_US = 2.0  # a write to a latch takes 2.17 us
@@ -69,6 +71,9 @@ class Reading:
                 self.decoder = LoadDecoder(levels, start * self.us_per_tick, reference_hz)
             glitch_filter = GlitchFilter(signals, longest_glitch, word)
             self._follow(glitch_filter, chain([first], blocks), signals)
+        if source.cut_line:
+            message = f"{display_name(self._path)}: is cut short in line {source.cut_line}, which is left out"
+            warnings.warn(message, InputWarning, stacklevel=2)
         self.meter.finish(self.changes.end)
         self.glitches = {name: flaws for name, flaws in glitch_filter.glitches.items() if flaws.count}
 

@@ -5,6 +5,7 @@ import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -39,10 +40,29 @@ class Source(ABC):
     ticks_per_second: float
     sample_rate: float | None
     """None if the file does not say."""
+    cut_line: int | None = None
+    """Once the rows are read: the number of a last line that was left out because it is cut short."""
 
     @abstractmethod
     def rows(self, channels: Sequence[int]) -> Iterator[Rows]:
         """At least the first row, the last, and each in which a chosen channel changes."""
+
+
+class TextSource(Source):
+    def __init__(self, text: "TextBlocks") -> None:
+        self._text = text
+
+    def rows(self, channels: Sequence[int]) -> Iterator[Rows]:
+        try:
+            yield from self._rows(channels)
+        except Unreadable:
+            if self._text.unended_line is None:
+                raise
+            self.cut_line = self._text.unended_line
+
+    @abstractmethod
+    def _rows(self, channels: Sequence[int]) -> Iterator[Rows]:
+        """Must finish with each block before it takes the next."""
 
 
 def read_rate(text: str) -> float | None:
@@ -60,21 +80,33 @@ def changing(values: NDArray[np.generic]) -> NDArray[np.bool_]:
     return marks
 
 
-def text_blocks(file: BinaryIO) -> Iterator[tuple[int, bytes]]:
+class TextBlocks:
     """Whole lines in UTF-8, each ending in LF, with the number of the first."""
-    line, rest = 1, b""
-    for piece in _utf8_pieces(file):
-        text = rest + piece
-        # A final CR may be half of a CRLF.
-        cut = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
-        block, rest = _with_lf(text[:cut]), text[cut:]
-        if block:
-            yield line, block
-            line += block.count(b"\n")
-        if len(rest) > _LONGEST_LINE:
-            raise Unreadable(f"line {line}: longer than 1 MB, so this is not VCD or CSV")
-    if rest := rest.rstrip(b"\r\x1a"):
-        yield line, rest + b"\n"
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.unended_line: int | None = None
+        """Set when a last line that had no line end is given, in a block of its own."""
+        blocks = self._read(file)
+        if (first := next(blocks, None)) is None:
+            raise Unreadable("the file is empty")
+        self.beginning = first[1]
+        self.blocks = chain([first], blocks)
+
+    def _read(self, file: BinaryIO) -> Iterator[tuple[int, bytes]]:
+        line, rest = 1, b""
+        for piece in _utf8_pieces(file):
+            text = rest + piece
+            # A final CR may be half of a CRLF.
+            cut = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
+            block, rest = _with_lf(text[:cut]), text[cut:]
+            if block:
+                yield line, block
+                line += block.count(b"\n")
+            if len(rest) > _LONGEST_LINE:
+                raise Unreadable(f"line {line}: longer than 1 MB, so this is not VCD or CSV")
+        if last := rest.rstrip(b"\r\x1a"):
+            self.unended_line = None if b"\r" in rest else line
+            yield line, last + b"\n"
 
 
 def _with_lf(text: bytes) -> bytes:

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from getc.board.capture.source import UNKNOWN, Integers, Rows, Source, Unreadable, read_rate
+from getc.board.capture.source import UNKNOWN, Integers, Rows, TextBlocks, TextSource, Unreadable, read_rate
 from getc.common.text import quoted
 
 _LARGEST_HEADER = 8 * 1024 * 1024
@@ -23,10 +23,12 @@ _LEVELS = np.full(256, UNKNOWN, np.int64)
 _LEVELS[list(b"0lL1hH")] = (0, 0, 0, 1, 1, 1)
 
 
-class VcdSource(Source):
+class VcdSource(TextSource):
     format = "vcd"
 
-    def __init__(self, blocks: Iterator[tuple[int, bytes]], sample_rate: float | None) -> None:
+    def __init__(self, lines: TextBlocks, sample_rate: float | None) -> None:
+        super().__init__(lines)
+        blocks = lines.blocks
         text = b""
         while not (end := re.search(rb"\$enddefinitions\s+\$end", text)):
             block = next(blocks, None)
@@ -44,7 +46,7 @@ class VcdSource(Source):
         self._codes = [code.encode() for code, _ in wires]
         self.names = [name for _, name in wires]
 
-    def rows(self, channels: Sequence[int]) -> Iterator[Rows]:
+    def _rows(self, channels: Sequence[int]) -> Iterator[Rows]:
         now: int | None = None
         levels = [UNKNOWN] * len(channels)
         for line, block in self._without_comments():
