@@ -197,3 +197,11 @@ def test_sixteen_channels_at_most():
     assert (len(final(run)[0]), times(run, "refused")) == (16, [1])
     with pytest.raises(getc.Error, match="17 channels are too many to scan; the most is 16"):
         play(channels(17))
+
+
+def test_the_cost_grows_in_line_with_the_calls():
+    def steps(calls):
+        signals = [signal(10 * n + 1, 3, 2) for n in range(calls)]
+        return scanning(channels(16), *signals, scan={"p1": 1}, duration="1h")._stage.clock.steps
+
+    assert steps(200) == pytest.approx(10 * steps(20), rel=0.05)
