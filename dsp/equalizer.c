@@ -102,6 +102,19 @@ static const float CORNERS_HZ[COUPLINGS] = {0,  50, 100, 170, 260, 370, 500, 35,
 /* Noise alone lets some filter fit a little better than none. */
 #define MOST_MISFIT 0.8f
 
+/* A word's last copy always has an edge, if only where it leaves the inverted one. */
+static bool has_fallen_silent(const float *levels, float size)
+{
+    for (int end = SYNC_BITS + COPIES_BITS; end <= FRAME_BITS; end += COPIES_BITS) {
+        int n = end - CODEWORD_BITS;
+        while (n < end && fabsf(levels[n] - levels[n - 1]) < size)
+            n++;
+        if (n == end)
+            return true;
+    }
+    return false;
+}
+
 /* Each filter is fed its own decisions, and what it would take from them is added back. The equalizer
    cannot do this: a run sags past the middle in all three copies alike, so it would learn the error. */
 bool restore_droop(const float *levels, float *restored)
@@ -111,6 +124,8 @@ bool restore_droop(const float *levels, float *restored)
         mean += levels[n] * (1.0f / FRAME_BITS);
     for (int n = 0; n < SYNC_BITS; n++)
         sync_size += sync_sign(n) * (levels[n] - mean) * (1.0f / SYNC_BITS);
+    if (has_fallen_silent(levels, sync_size))
+        return false;
 
     float pulls[COUPLINGS], swings[COUPLINGS], sizes[COUPLINGS], tried[FRAME_BITS][COUPLINGS];
     float sags[COUPLINGS] = {0}, slopes[COUPLINGS] = {0}, misfits[COUPLINGS] = {0};

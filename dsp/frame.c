@@ -121,18 +121,21 @@ static void keep_clearer(reading_t *best, const reading_t *other)
     best->clarity = (best->words[0].clarity + best->words[1].clarity) / 2;
 }
 
-static reading_t read_equalized(const bch_t *bch, const float *raw_levels)
+static bool are_both(bool (*is_good)(const word_t *), const reading_t *reading)
 {
-    float padded[PADDED_BITS], treated[FRAME_BITS];
-    const float *levels = padded + FRAME_MARGIN;
-    normalize(raw_levels - FRAME_MARGIN, padded);
-    attempt_t current, next;
-    read_levels(bch, levels, &current);
+    return is_good(&reading->words[0]) && is_good(&reading->words[1]);
+}
+
+/* `current` is the attempt on `levels` as they are. */
+static reading_t read_equalized(const bch_t *bch, const float *levels, attempt_t current)
+{
+    float treated[FRAME_BITS];
+    attempt_t next;
     reading_t best = current.reading;
-    if (is_certain(&best.words[0]) && is_certain(&best.words[1]))
+    if (are_both(is_certain, &best))
         return best;
 
-    bool needs_first_aid = !is_fair(&best.words[0]) || !is_fair(&best.words[1]);
+    bool needs_first_aid = !are_both(is_fair, &best);
     for (size_t k = 0; needs_first_aid && k < sizeof FIRST_AIDS / sizeof *FIRST_AIDS; k++) {
         give_first_aid(&FIRST_AIDS[k], levels, treated);
         read_levels(bch, treated, &next);
@@ -154,15 +157,25 @@ static reading_t read_equalized(const bch_t *bch, const float *raw_levels)
     return best;
 }
 
-reading_t frame_read(const bch_t *bch, const float *levels)
+reading_t frame_read(const bch_t *bch, const float *raw_levels)
 {
-    reading_t plain = read_equalized(bch, levels);
-    float restored[PADDED_BITS];
-    if (is_fair(&plain.words[0]) && is_fair(&plain.words[1]))
-        return plain;
-    if (!restore_droop(levels, restored + FRAME_MARGIN))
-        return plain;
-    reading_t best = read_equalized(bch, restored + FRAME_MARGIN);
-    keep_clearer(&best, &plain);
+    float padded[PADDED_BITS], restored[PADDED_BITS], padded_restored[PADDED_BITS];
+    attempt_t plain, cured;
+    normalize(raw_levels - FRAME_MARGIN, padded);
+    read_levels(bch, padded + FRAME_MARGIN, &plain);
+    if (are_both(is_fair, &plain.reading) || !restore_droop(raw_levels, restored + FRAME_MARGIN))
+        return read_equalized(bch, padded + FRAME_MARGIN, plain);
+
+    normalize(restored, padded_restored);
+    read_levels(bch, padded_restored + FRAME_MARGIN, &cured);
+    reading_t restored_reading = read_equalized(bch, padded_restored + FRAME_MARGIN, cured);
+    /* Fed its own decisions, the filter makes up bits in a fade. They do not fit all three copies. */
+    for (int half = 0; half < 2; half++)
+        if (restored_reading.words[half].worst_clarity < GOOD_CLARITY / 2)
+            restored_reading.words[half] = (word_t){.value = NO_WORD};
+    if (are_both(is_certain, &restored_reading))
+        return restored_reading;
+    reading_t best = read_equalized(bch, padded + FRAME_MARGIN, plain);
+    keep_clearer(&best, &restored_reading);
     return best;
 }

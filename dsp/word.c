@@ -47,7 +47,7 @@ static float sign_of(float value)
 
 /* Gives each bit's log odds of being 1, and returns the clarity. A stretch counts by its own strength and
    noise, judged against a plain majority, so that a fade or a burst in one copy does not carry the vote. */
-static float vote(const float *levels, float *odds)
+static float vote(const float *levels, float *odds, float *worst_clarity)
 {
     float majority[CODEWORD_BITS], gains[COPIES][SPANS], noises[COPIES][SPANS];
     for (int n = 0; n < CODEWORD_BITS; n++) {
@@ -85,6 +85,7 @@ static float vote(const float *levels, float *odds)
         }
         clarities[copy] = copy_gains[copy] * fabsf(copy_gains[copy]) / (copy_noises[copy] + least);
     }
+    *worst_clarity = fminf(fminf(clarities[0], clarities[1]), clarities[2]);
     /* The median: one copy may be ruined, and one always agrees with itself. */
     return fmaxf(fminf(clarities[0], clarities[1]), fminf(fmaxf(clarities[0], clarities[1]), clarities[2]));
 }
@@ -139,7 +140,8 @@ static bool is_likely(const float *odds, uint64_t errors)
 word_t word_read(const bch_t *bch, const float levels[COPIES_BITS], float signs[COPIES_BITS])
 {
     float odds[CODEWORD_BITS];
-    word_t word = {.value = NO_WORD, .clarity = vote(levels, odds)};
+    word_t word = {.value = NO_WORD};
+    word.clarity = vote(levels, odds, &word.worst_clarity);
     word.has_copies = word.clarity > LEAST_CLARITY;
 
     uint64_t bits = 0;

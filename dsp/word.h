@@ -15,6 +15,7 @@ typedef struct {
     int corrected;
     bool has_copies; /* they agree more than noise would */
     float clarity;   /* signal power over the power of all that does not fit */
+    float worst_clarity; /* the same for the least clear copy */
 } word_t;
 
 void bch_init(bch_t *bch);

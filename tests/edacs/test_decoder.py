@@ -181,6 +181,13 @@ def test_a_ruined_copy_is_outvoted(copy, damage):
     assert words_in(samples) == [SITE] * 3
 
 
+def test_silence_is_not_taken_for_a_run_that_has_sagged():
+    samples = modulated(frame_bits(SITE) * 30).reshape(30, 1440)
+    for bits, frame in enumerate(samples, 170):
+        frame[5 * bits :] = 0
+    assert words_in(samples.ravel()) == [(SITE[0], None)] * 30
+
+
 def test_a_word_lost_in_a_fade_is_not_invented():
     samples = CLEAN.reshape(100, 1440).copy()
     samples[:, 840:] = np.random.default_rng(1).normal(0, 2, (100, 600))
