@@ -18,6 +18,9 @@ from getc.common.errors import (
 )
 
 if TYPE_CHECKING:
+    from getc.audio.tones.decoding import decode_tones
+    from getc.audio.tones.heard import Heard
+    from getc.audio.tones.rendering import encode_tones
     from getc.board.board import Board
     from getc.board.capture.checking import check_capture
     from getc.board.capture.report import CaptureReport
@@ -63,6 +66,7 @@ __all__ = [
     "Error",
     "Event",
     "FileError",
+    "Heard",
     "History",
     "Hook",
     "InputWarning",
@@ -84,6 +88,8 @@ __all__ = [
     "WaitTimeout",
     "check_capture",
     "decode_edacs",
+    "decode_tones",
+    "encode_tones",
     "find_switch_mapping",
     "load",
     "measure_timing",
@@ -117,6 +123,9 @@ _MODULES = {
     "Site": "site.site",
     "EdacsFrame": "edacs.receiver",
     "decode_edacs": "offair.edacs",
+    "Heard": "audio.tones.heard",
+    "decode_tones": "audio.tones.decoding",
+    "encode_tones": "audio.tones.rendering",
     "load": "site.loading",
     "CaptureReport": "board.capture.report",
     "check_capture": "board.capture.checking",

@@ -66,6 +66,8 @@ def test_raw_samples_from_a_pipe(wav):
         ("type99 grup:123", "group"),
         ("motorola B12", "nearest is A12"),
         ("motorola quick:600.9,879.0", "quick:07"),
+        ("motorola quick:7", "nearest is 07"),
+        ("ctcss 100 --for 0s", "--for must be"),
         ("gemarc 18,35", "1 to 34"),
         ("gemarc 18,508.6", "604.2 and 631.5"),
         ("gemarc 1,2,3", "two or four"),
@@ -85,6 +87,29 @@ def test_bad_input_gets_one_line_and_leaves_the_file(wav, arguments, message):
     status, stdout, stderr = run_getc("tone", "encode", *arguments.split(), "-o", wav)
     assert (status, stdout, stderr.count("\n"), wav.read_text()) == (2, "", 1, "precious")
     assert message in stderr
+
+
+@pytest.mark.parametrize(
+    ("typed", "read"), [("ctcss 88,5", "88.5"), ("dcs N023", "023"), ("motorola 98", "quick:98")]
+)
+def test_the_summary_says_how_a_value_was_read(wav, typed, read):
+    assert run_getc("tone", "encode", *typed.split(), "-o", wav).stdout.split()[1] == f"{read},"
+
+
+@pytest.mark.parametrize(("typed", "hint"), [("ccir 1234", "fewest_tones=4"), ("gemarc 5,5", "steady tone")])
+def test_a_value_that_will_not_decode_is_written_with_a_warning(wav, typed, hint):
+    status, _, stderr = run_getc("tone", "encode", *typed.split(), "-o", wav)
+    assert (status, stderr.count("\n"), wav.exists()) == (0, 1, True)
+    assert hint in stderr
+
+
+def test_a_dash_pipes_encode_into_decode(tmp_path):
+    def piped(arguments, data):
+        command = [sys.executable, "-m", "getc", "tone", *arguments.split()]
+        return subprocess.run(command, input=data, capture_output=True, cwd=tmp_path, check=True).stdout
+
+    assert b" 90210 " in piped("decode zvei1 -", piped("encode zvei1 90210 -o -", b""))
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_a_file_that_is_not_audio(wav):

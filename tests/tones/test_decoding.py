@@ -62,6 +62,14 @@ def test_a_signal_that_fills_the_whole_file(scheme):
     assert values(scheme, sent(scheme, [ONE_OF_EACH[scheme]], pause=0)) == [ONE_OF_EACH[scheme]]
 
 
+@pytest.mark.parametrize(("corner_hz", "order"), [(20, 1), (30, 1), (10, 2), (20, 2)])
+def test_digital_codes_through_a_sound_cards_coupling(corner_hz, order):
+    samples = sent("dcs", EVERY_TONE["dcs"], error=0.005, steady_ms=1200, pause=0.4)
+    hz = 1j * np.fft.rfftfreq(len(samples), 1 / RATE)
+    tilted = np.fft.irfft(np.fft.rfft(samples) * (hz / (hz + corner_hz)) ** order)
+    assert values("dcs", noisy(tilted, 10)) == EVERY_TONE["dcs"]
+
+
 def test_inverted_and_equivalent_codes_are_heard_as_their_primary():
     inverted, equivalent = decode("dcs", sent("dcs", ["I023", "340"]), RATE)
     assert (inverted.value, inverted.equivalents) == ("047", ("375", "707", "I023"))
@@ -94,11 +102,16 @@ def test_unlisted_tones_are_given_as_measured():
 
 def test_a_gemarc_exchange():
     repeater = ToneSettings(sender="repeater")
-    calls = ["18,5", "18,5,5,5", "18,18,18,9", "1,2,3,4"]
+    calls = ["18,5", "5,5", "18,5,5,5", "18,18,18,9", "1,2,3,4"]
     for call in calls:
         opening = [Segment(0.1), tone(3051.9, 60), *encode("gemarc", "acquisition").segments]
         segments = [*opening, *encode("gemarc", call, repeater).segments, *encode("gemarc", "busy").segments]
         assert values("gemarc", noisy(render(segments, RATE), 10)) == ["busy", "acquisition", call, "busy"]
+
+
+def test_a_steady_tone_is_a_gemarc_call_only_straight_after_the_acquisition_tone():
+    segments = [tone(1962.9, 50), Segment(0.15), tone(727.1, 700)]
+    assert values("gemarc", render(segments, RATE)) == ["acquisition"]
 
 
 def test_short_sequences_need_a_setting():

@@ -1,23 +1,27 @@
 """Finds the values of one scheme, or of all, in audio of any length."""
 
+import os
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from getc.audio.reading import HIGHEST_RATE, audio_from_array
+from getc.audio.reading import HIGHEST_RATE, Audio, audio_from_array, open_audio
 from getc.audio.tones.encoding import SCHEMES
 from getc.audio.tones.guard import GuardFollower
 from getc.audio.tones.guard_band import GuardBand
 from getc.audio.tones.guard_patterns import CodePattern, TonePattern
 from getc.audio.tones.heard import Heard
 from getc.audio.tones.rendering import LOWEST_RATE
-from getc.audio.tones.settings import ToneSettings
+from getc.audio.tones.settings import SettingValues, ToneSettings, settings_from
 from getc.audio.tones.streams import Decimator, Floats, even_pieces
 from getc.audio.tones.voice_band import VoiceBandListener
 from getc.common.checks import one_of, whole_number
+from getc.common.errors import InvalidValue
+from getc.common.files import StrPath
 
 _GUARD_SCHEMES = {"ctcss", "dcs"}
 _PIECE_SECONDS = 0.5
@@ -29,6 +33,45 @@ _VOICE_FILTER_SAMPLES = 14
 def schemes_named(scheme: str) -> tuple[str, ...]:
     scheme = one_of("tone scheme", scheme, [*SCHEMES, "all"])
     return SCHEMES if scheme == "all" else (scheme,)
+
+
+def decode_tones(
+    scheme: str,
+    recording: StrPath | ArrayLike,
+    *,
+    rate: int | None = None,
+    sample_format: str | None = None,
+    audio_channel: int | str | None = None,
+    settings: SettingValues | None = None,
+) -> list[Heard]:
+    """The tones, codes and calls of `scheme`, or of "all", in order of their starts.
+
+    `recording` is a WAV or FLAC file, "-" for standard input, or an array of samples. Arrays and raw samples
+    need their `rate`. `settings` changes assumptions by name.
+    """
+    schemes_named(scheme)
+    checked = settings_from(settings)
+    with open_recording(recording, rate, sample_format, audio_channel) as audio:
+        return sorted(decode_blocks(scheme, audio, audio.rate, checked), key=lambda heard: heard.start)
+
+
+def open_recording(
+    recording: StrPath | ArrayLike, rate: int | None, sample_format: str | None, channel: int | str | None
+) -> AbstractContextManager[Audio]:
+    if sample_format is not None and rate is None:
+        raise InvalidValue("raw samples need their rate as well as their format")
+    if isinstance(recording, str | os.PathLike):
+        raw_format = sample_format or "s16"
+        return open_audio(
+            recording, lowest_rate=LOWEST_RATE, raw_rate=rate, raw_format=raw_format, channel=channel
+        )
+    if rate is None or sample_format is not None:
+        raise InvalidValue("an array needs its rate, and has no sample format")
+    try:
+        samples = np.asarray(recording)
+    except ValueError:
+        raise InvalidValue("the rows of samples must all be of one length") from None
+    return nullcontext(audio_from_array(samples, rate, lowest_rate=LOWEST_RATE, channel=channel))
 
 
 def decode(

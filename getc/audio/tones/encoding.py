@@ -27,6 +27,16 @@ def encode(scheme: str, value: str | float, settings: ToneSettings | None = None
     return Signal(scheme, spelling, tuple(segment for segment in segments if segment.seconds))
 
 
+def why_not_decoded(signal: Signal, settings: ToneSettings) -> str | None:
+    """For a value that can be sent, but that the decoder will pass over."""
+    if signal.scheme in tables.FIVE_TONE_HZ and (count := len(signal.value)) < settings.fewest_tones:
+        return f"it has fewer than {settings.fewest_tones} tones; decode it with --set fewest_tones={count}"
+    tones = [segment.hz for segment in signal.segments]
+    if signal.scheme in ("gemarc", "type99") and len(tones) > 1 and len(set(tones)) == 1:
+        return "its tones are all the same, so it is one steady tone"
+    return None
+
+
 def _ctcss(value: str, settings: ToneSettings) -> _Encoded:
     hz, level = values.parse_ctcss(value), settings.guard_level
     burst = Segment(settings.burst_ms / 1000, (hz,), level, phase_step=settings.burst_degrees)
@@ -73,6 +83,8 @@ def _type99(value: str, settings: ToneSettings) -> _Encoded:
 
 
 def _motorola_tone_b(text: str) -> float:
+    if re.fullmatch(r"[0-9]", text):
+        raise InvalidValue(f"Motorola quick call {quoted(text)} needs two digits; the nearest is 0{text}")
     if re.fullmatch(r"[0-9A][0-9]", text):
         return values.code_tones("motorola", f"{text[0]}0{text[1]}")[1]
     return values.code_tones("motorola", text)[1] if _is_code(text) else values.parse_motorola_tone(text)
@@ -93,6 +105,8 @@ def _motorola(value: str, settings: ToneSettings) -> _Encoded:
             f"Motorola value {quoted(value)} is not like 098, 524.6,879.0, group:600.9,098 or quick:07"
         )
     if first == second:
+        # A lone tone or two digits can only be a quick call, which may not be what was meant.
+        call_format = "quick" if len(parts) == 1 and not _is_code(parts[0]) else call_format
         return _spelling(call_format, parts), [tone(second, settings.quick_call_ms)]
     segments = [tone(first, settings.first_ms), tone(second, settings.second_ms or _MOTOROLA_SECOND_MS)]
     return _spelling(call_format, parts), segments

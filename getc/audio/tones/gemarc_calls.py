@@ -41,17 +41,30 @@ def gemarc_calls(settings: ToneSettings, phrase: list[Note]) -> Iterator[Heard]:
         return listed_as(note.hz, _ACQUISITION, _tolerance(settings)) is not None
 
     clear = (note for note in phrase if note.purity >= _LEAST_PURITY)
+    acquired = None
     for acquires, notes in groupby(clear, is_acquisition):
         if acquires:
             for note in notes:
                 if note.purity >= _BURST_PURITY and _BURST_SECONDS[0] <= note.seconds <= _BURST_SECONDS[1]:
+                    acquired = note.end
                     yield heard_in([note], "gemarc", "acquisition", "tone")
         else:
             for group in touching(
                 (note for note in notes if note.seconds >= _SHORTEST_SECONDS), _GAP_SECONDS
             ):
-                if call := _call(group, _tolerance(settings)):
+                is_due = acquired is not None and group[0].start - acquired <= _GAP_SECONDS
+                read = _equal_tones if is_due and len(group) == 1 else _call
+                if call := read(group, _tolerance(settings)):
                     yield call
+
+
+def _equal_tones(notes: list[Note], tolerance: float) -> Heard | None:
+    """Only the acquisition tone before it shows that one steady tone is a two-tone call."""
+    hz = listed_as(notes[0].hz, _LISTED, tolerance)
+    collect_seconds = notes[0].seconds - tables.GEMARC_SECOND_OF_TWO_MS / 1000
+    if hz is None or hz == tables.GEMARC_LOWEST_COLLECT_HZ or collect_seconds < _SHORTEST_SECONDS:
+        return None
+    return heard_in(notes, "gemarc", gemarc_spelling([hz, hz]), "two-tone")
 
 
 def _call(notes: list[Note], tolerance: float) -> Heard | None:

@@ -49,7 +49,8 @@ class GuardFollower:
         while (time := self._windows_done * pattern.hop_seconds) + _REACH_SECONDS <= self._band.now:
             self._windows_done += 1
             half = pattern.window_seconds / 2
-            scores, is_well_formed = pattern.scores(self._band.between(time - half, time + half)[1])
+            least = pattern.kept_score if self._sighting else pattern.found_score
+            scores, is_well_formed = pattern.scores(self._band.between(time - half, time + half)[1], least)
             best = int(scores.argmax())
             score = float(scores[best])
             is_found = is_well_formed and score >= pattern.found_score

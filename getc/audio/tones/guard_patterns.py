@@ -14,6 +14,9 @@ from getc.audio.tones.streams import TINY, Floats
 _CTCSS_TOLERANCE_PERCENT = 0.75
 _PHASES_PER_BIT = 4
 _LEAST_LIKENESS = 0.8
+_FIT_STEPS_PER_BIT = 8
+# The corner in Hz and the order of the high-pass filters that a code may have come through.
+_COUPLINGS = ((0, 0), (25, 1), (20, 2))
 
 
 class Fit(NamedTuple):
@@ -35,8 +38,11 @@ class Pattern(Protocol):
     found_score: float
     kept_score: float
 
-    def scores(self, samples: Floats) -> tuple[Floats, bool]:
-        """From 0 to 1 for each candidate, and whether the best of them is well formed."""
+    def scores(self, samples: Floats, least: float) -> tuple[Floats, bool]:
+        """From 0 to 1 for each candidate, and whether the best of them is well formed.
+
+        All may be 0 if none can reach `least`.
+        """
 
     def least_agreement(self, seconds: float) -> float:
         """How well something of that length must match its fit to count."""
@@ -72,7 +78,7 @@ class TonePattern:
         self._hz = self._all_hz[self._bins]
         self._shape = np.empty(0)
 
-    def scores(self, samples: Floats) -> tuple[Floats, bool]:
+    def scores(self, samples: Floats, least: float) -> tuple[Floats, bool]:
         if len(self._shape) != len(samples):
             self._shape = np.hanning(len(samples)) * np.sqrt(2) * 2 / len(samples)
         return np.abs(np.fft.rfft(samples * self._shape, self._PADDED)[self._bins]), True
@@ -94,6 +100,18 @@ class TonePattern:
         return Name(f"{hz:.1f}", "unlisted tone") if tables.CTCSS_HZ[0] < hz < tables.CTCSS_HZ[-1] else None
 
 
+def _coupled(levels: Floats, corner_hz: float, order: int) -> Floats:
+    """Each row's word after a sound card's coupling capacitors have tilted it, with a power of 1."""
+    square = np.repeat(levels, _FIT_STEPS_PER_BIT, axis=1)
+    spectra = np.fft.rfft(square)
+    harmonics = 1j * np.arange(spectra.shape[1]) * dcs.BITS_PER_SECOND / dcs.WORD_BITS
+    if order:
+        spectra *= (harmonics / (harmonics + corner_hz)) ** order
+    shapes = np.fft.irfft(spectra)
+    scaled: Floats = shapes / np.sqrt((shapes**2).mean(axis=1, keepdims=True))
+    return scaled
+
+
 class CodePattern:
     """Lays several words on each other, and compares them with every turn of every code."""
 
@@ -107,22 +125,28 @@ class CodePattern:
 
     def __init__(self, rate: float) -> None:
         words = np.array([dcs.word_of(code) for code in dcs.CODES])
-        self._levels = (words[:, None] >> np.arange(dcs.WORD_BITS) & 1) * 2.0 - 1
-        centred = self._levels - self._levels.mean(axis=1, keepdims=True)
+        levels = (words[:, None] >> np.arange(dcs.WORD_BITS) & 1) * 2.0 - 1
+        self._shapes = np.array([_coupled(levels, *coupling) for coupling in _COUPLINGS])
+        bits = self._shapes.reshape(-1, dcs.WORD_BITS, _FIT_STEPS_PER_BIT).mean(axis=2)
+        centred = (bits - bits.mean(axis=1, keepdims=True)) / bits.std(axis=1, keepdims=True)
         turns = [np.roll(centred, by, axis=1) for by in range(dcs.WORD_BITS)]
         self._turns = (np.concatenate(turns).T / dcs.WORD_BITS).astype(np.float32)
         steps = np.arange(self._WORDS * dcs.WORD_BITS * _PHASES_PER_BIT)
         self._positions = steps * rate / dcs.BITS_PER_SECOND / _PHASES_PER_BIT
 
-    def scores(self, samples: Floats) -> tuple[Floats, bool]:
+    def scores(self, samples: Floats, least: float) -> tuple[Floats, bool]:
         even = np.interp(self._positions, np.arange(len(samples)), samples)
         word = even.reshape(self._WORDS, -1).mean(axis=0)
         bits = ((np.roll(word, 1) + word + np.roll(word, -1)) / 3).reshape(-1, _PHASES_PER_BIT).T
-        matches = (bits.astype(np.float32) @ self._turns).reshape(_PHASES_PER_BIT, dcs.WORD_BITS, -1)
+        spreads = bits.std(axis=1)
+        # No score can exceed the spread, which spares noise and most speech the comparison.
+        if spreads.max() < least:
+            return np.zeros(len(dcs.CODES)), False
+        matches = (bits.astype(np.float32) @ self._turns).reshape(_PHASES_PER_BIT, -1, len(dcs.CODES))
         by_phase = matches.max(axis=1)
         phase = by_phase.max(axis=1).argmax()
         # A tone, or a code that is not listed, resembles some code in part.
-        likeness = by_phase[phase].max() / (bits[phase].std() + TINY)
+        likeness = by_phase[phase].max() / (spreads[phase] + TINY)
         return by_phase.max(axis=0), bool(likeness >= _LEAST_LIKENESS)
 
     def least_agreement(self, seconds: float) -> float:
@@ -132,17 +156,17 @@ class CodePattern:
         return candidate == other
 
     def fit(self, candidate: int, times: Floats, samples: Floats) -> Fit:
-        shape = np.repeat(self._levels[candidate], 2 * _PHASES_PER_BIT)
+        shapes, size = self._shapes[:, candidate], dcs.WORD_BITS * _FIT_STEPS_PER_BIT
 
         def steps(bit_rate: float, at: Floats) -> NDArray[np.int64]:
-            return np.asarray(np.floor(at * bit_rate * 2 * _PHASES_PER_BIT) % len(shape), np.int64)
+            return np.asarray(np.floor(at * bit_rate * _FIT_STEPS_PER_BIT) % size, np.int64)
 
         rates = dcs.BITS_PER_SECOND * np.linspace(0.99, 1.01, 41)
-        folded = np.array([np.bincount(steps(rate, times), samples, len(shape)) for rate in rates])
-        matches = np.fft.irfft(np.fft.rfft(folded) * np.fft.rfft(shape).conj())
-        best, delay = divmod(int(matches.argmax()), len(shape))
-        bit_rate = float(rates[best])
-        return Fit(bit_rate, lambda at: np.roll(shape, delay)[steps(bit_rate, at)])
+        folded = np.array([np.bincount(steps(rate, times), samples, size) for rate in rates])
+        matches = np.fft.irfft(np.fft.rfft(folded) * np.fft.rfft(shapes)[:, None].conj())
+        coupling, best, delay = np.unravel_index(matches.argmax(), matches.shape)
+        bit_rate, shape = float(rates[best]), np.roll(shapes[coupling], int(delay))
+        return Fit(bit_rate, lambda at: shape[steps(bit_rate, at)])
 
     def name(self, candidate: int, hz: float) -> Name | None:
         return Name(dcs.CODES[candidate], "code", dcs.other_names(dcs.CODES[candidate]))

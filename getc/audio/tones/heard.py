@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Heard:
+    """A tone, code or call that was found in audio."""
+
     scheme: str
     value: str
     """As the encoder takes it."""

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from getc.audio.tones import dcs
+from getc.audio.tones.encoding import encode
 from getc.audio.tones.segments import Segment
+from getc.audio.tones.settings import SettingValues, settings_from
 from getc.audio.wav import SAMPLE_RATE, writing_wav
 from getc.common.checks import whole_number
 from getc.common.files import StrPath
@@ -21,6 +23,16 @@ FULL_DEVIATION = 0.7
 _BLOCK_SAMPLES = 2**16
 # Sloping edges keep a digital code below the voice band.
 _EDGE_BITS = 0.7
+
+
+def encode_tones(
+    scheme: str, value: str | float, *, rate: int = SAMPLE_RATE, settings: SettingValues | None = None
+) -> NDArray[np.float32]:
+    """The samples of a tone, code or call, with no silence round it. Full deviation is 0.7.
+
+    `scheme` and `value` are as for `getc tone encode`. `settings` changes assumptions by name.
+    """
+    return render(encode(scheme, value, settings_from(settings)).segments, rate)
 
 
 def render_blocks(

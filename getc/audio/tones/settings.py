@@ -1,6 +1,6 @@
 """What the manuals leave open, and our defaults for it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -9,14 +9,16 @@ from getc.common.checks import one_of, whole_number
 from getc.common.errors import InvalidValue
 from getc.common.text import quoted
 
-MOST_SYMBOLS = 64
+SettingValues = Mapping[str, float | str | None]
 
-_LONGEST_MS = 12 * 3_600_000
+MOST_SYMBOLS = 64
+LONGEST_MS = 12 * 3_600_000
+
 _CHOICES = {"diagonal_replaces": ("first", "second"), "sender": tuple(GEMARC_EACH_OF_FOUR_MS)}
 _RANGES = {
     "burst_ms": (0, 1000),
     "burst_degrees": (0, 360),
-    "gap_ms": (0, _LONGEST_MS),
+    "gap_ms": (0, LONGEST_MS),
     "guard_level": (0, 1),
     "busy_level": (0, 1),
     "diagonal_hz": TYPE99_RANGE_HZ,
@@ -26,7 +28,7 @@ _RANGES = {
 
 @dataclass(frozen=True, kw_only=True)
 class ToneSettings:
-    """docs/tones.md explains each. None stands for the scheme's own figure."""
+    """docs/assumptions.md explains each. None stands for the scheme's own figure."""
 
     steady_ms: float = 2000
     guard_level: float = 0.15
@@ -53,7 +55,7 @@ class ToneSettings:
             elif name == "fewest_tones":
                 object.__setattr__(self, name, whole_number(name, value, MOST_SYMBOLS, 1))
             elif value is not None or field.default is not None:
-                check_number(name, value, *_RANGES.get(name, (1, _LONGEST_MS)))
+                check_number(name, value, *_RANGES.get(name, (1, LONGEST_MS)))
 
 
 def check_number(what: str, value: object, lowest: float, highest: float) -> None:
@@ -68,9 +70,18 @@ def parse_settings(assignments: Iterable[str]) -> ToneSettings:
         name, equals, text = assignment.partition("=")
         if not equals:
             raise InvalidValue(f"setting {quoted(assignment)} needs a value, as in burst_ms=150")
-        name = one_of("setting", name.replace("-", "_"), [field.name for field in fields(ToneSettings)])
         try:
             values[name] = int(text) if text.isdecimal() else float(text)
         except ValueError:
             values[name] = text
-    return ToneSettings(**values)
+    return settings_from(values)
+
+
+def settings_from(values: SettingValues | None) -> ToneSettings:
+    if not isinstance(values, Mapping | None):
+        raise InvalidValue(f'settings must be a mapping such as {{"burst_ms": 150}}, not {quoted(values)}')
+    names = [field.name for field in fields(ToneSettings)]
+    named: dict[str, Any] = {
+        one_of("setting", str(name).replace("-", "_"), names): value for name, value in (values or {}).items()
+    }
+    return ToneSettings(**named)

@@ -9,7 +9,7 @@ from getc.common.errors import InvalidValue
 from getc.common.text import quoted
 
 _HERTZ = re.compile(r"([0-9]{1,6}(?:\.[0-9]{0,6})?) ?(?:HZ)?")
-_DCS = re.compile(r"(I|D)?([0-9]{1,3})(N|I)?")
+_DCS = re.compile(r"(I|D|N)?([0-9]{1,3})(N|I)?")
 _CODE_BOOKS = {
     "type99": ("Type 99", tables.TYPE99_CODE_GROUPS, tables.TYPE99_GROUPS_HZ),
     "motorola": ("Motorola", tables.MOTOROLA_CODE_GROUPS, tables.MOTOROLA_GROUPS_HZ),
@@ -25,7 +25,7 @@ def parts_of(value: object) -> list[str]:
 
 
 def hertz_of(value: object) -> float | None:
-    match = _HERTZ.fullmatch(spelled(value))
+    match = _HERTZ.fullmatch(spelled(value).replace(",", "."))
     return float(match[1]) if match else None
 
 
