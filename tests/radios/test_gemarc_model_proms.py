@@ -183,6 +183,12 @@ def test_a_sheet_serves_in_place_of_its_image():
     assert details(run, "call_tones", "tones_hz", "v") == [(662.3, 996.8)]
 
 
+def test_swapped_proms_are_named_as_such():
+    swapped = from_images(EXAMPLE_1) | {"personality": "v-rf.bin", "frequencies": "v.bin"}
+    with pytest.raises(getc.Error, match=r"frequencies: is a personality PROM.* swapped"):
+        play([swapped], [], on(2))
+
+
 def test_the_keys_of_a_tmx_are_refused():
     with pytest.raises(getc.Error, match="retry: is only for a TMX-8415"):
         play([from_images(EXAMPLE_1) | {"retry": True}], [], on(2))

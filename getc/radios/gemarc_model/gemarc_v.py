@@ -39,6 +39,9 @@ def prom_programming(values: Mapping[str, Any], settings: Settings) -> Programmi
     stated = {"group": values.get("prom_group"), "model": values.get("prom_model")}
     personality = _load(values, "personality", "gemarc-personality", **stated)
     frequencies = _load(values, "frequencies", None, plan=values.get("plan"))
+    if frequencies.type == "gemarc-personality":
+        error = InvalidValue("is a personality PROM, not an RF PROM or an expander; are the two swapped?")
+        raise placed(error, "frequencies", "frequencies")
     radio, has_expander = GemarcRadio.from_proms(personality, frequencies), frequencies.type == _EXPANDER
     if radio.collect_hz is None or radio.acquisition_hz is None or radio.busy_hz is None:
         raise InvalidValue("the personality lacks its collect, acquisition or busy tone")
