@@ -6,23 +6,11 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from getc.cli.debug import debug
-from getc.cli.disasm import disasm
-from getc.cli.edacs import edacs
-from getc.cli.filters import filters
-from getc.cli.new import header, new
-from getc.cli.profile import profile
-from getc.cli.prom import prom
-from getc.cli.radio import radio
-from getc.cli.run import run
-from getc.cli.site import site
-from getc.cli.switches import switches
-from getc.cli.timing import timing
-from getc.cli.tone import tone
 from getc.common.errors import Error, InputWarning
 from getc.common.text import printable
 
@@ -31,23 +19,12 @@ _BAD_INPUT = 2
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
-app = typer.Typer(
-    add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
+# Each is a function or a Typer of that name, in the module of that name unless _MODULES says otherwise.
+_COMMANDS = (
+    *("run", "site", "edacs", "debug", "timing", "filters", "switches", "disasm", "profile", "new", "header"),
+    *("prom", "tone", "radio"),
 )
-app.command()(run)
-app.add_typer(site, name="site")
-app.add_typer(edacs, name="edacs")
-app.command()(debug)
-app.command()(timing)
-app.command()(filters)
-app.command()(switches)
-app.command()(disasm)
-app.command()(profile)
-app.command()(new)
-app.command()(header)
-app.add_typer(prom, name="prom")
-app.add_typer(tone, name="tone")
-app.add_typer(radio, name="radio")
+_MODULES = {"header": "new"}
 
 
 def _print_version(wanted: bool) -> None:
@@ -61,7 +38,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _getc(
     version: Annotated[
         bool,
@@ -96,9 +72,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
+def _app_for(wanted: str) -> typer.Typer:
+    """With only the command that is wanted, if it is one: setting them all up is slow."""
+    help_names = {"help_option_names": ["-h", "--help"]}
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings=help_names)
+    app.callback()(_getc)
+    for name in [wanted] if wanted in _COMMANDS else _COMMANDS:
+        command = getattr(import_module(f"getc.cli.{_MODULES.get(name, name)}"), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command()(command)
+    return app
+
+
 def _run(arguments: list[str]) -> int:
     # Typer's own main() would draw boxes round errors, and end a closed pipe with status 1: "a check failed".
-    command = typer.main.get_command(app)
+    command = typer.main.get_command(_app_for(arguments[0]))
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = _show_warning

@@ -135,11 +135,11 @@ class Hooks:
         watches = [watch for watch in self.watches if isinstance(watch, AccessWatch)]
         if not watches:
             return ffi.NULL
-        table = ffi.new("uint8_t[]", lib.OBSERVE_PLACES)
+        table = bytearray(lib.OBSERVE_PLACES)
         for watch in watches:
-            for place in watch.places:
-                table[place] |= watch.accesses
-        return table
+            places = slice(watch.places.start, watch.places.stop)
+            table[places] = table[places].translate(bytes(old | watch.accesses for old in range(256)))
+        return ffi.from_buffer("uint8_t[]", table)
 
     def _signal_masks(self) -> tuple[list[int], list[int], list[int]]:
         traced, falls, rises = ([0] * lib.RIG_GROUPS for _ in range(3))

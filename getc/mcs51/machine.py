@@ -429,7 +429,9 @@ class Machine:
 
     def _twin(self) -> Self:
         """A new machine on the fast engine, for this one's snapshots."""
-        twin = type(self)(self._image, symbols=self.symbols, **self._twin_options())
+        # Symbols are slow to read, so if this one has not needed them yet, nor does the twin.
+        twin = type(self)(self._image, symbols=vars(self).get("symbols"), **self._twin_options())
+        twin._image_path = self._image_path
         if self._rig.devices:
             twin._rig.devices = Devices(twin._rig)
             twin._rig.devices.stand_in_for(self._rig.devices)
