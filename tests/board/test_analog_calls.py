@@ -1,6 +1,7 @@
 """Audio into and out of the stub ROM."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -45,9 +46,9 @@ def frames_in(path):
 def speech(tmp_path_factory):
     """As a radio sends it: from 300 to 3000 Hz, and up to 3750 Hz of deviation."""
     path = tmp_path_factory.mktemp("speech") / "raw.wav"
-    subprocess.run(
-        [require("espeak-ng"), "-w", path, "Engine five, respond to a fire on Main Street"], check=True
-    )
+    command = [require("espeak-ng"), "-w", path, "Engine five, respond to a fire on Main Street"]
+    # It hangs if a sanitizer's library is preloaded.
+    subprocess.run(command, check=True, timeout=60, env=os.environ | {"LD_PRELOAD": ""})
     samples, rate = soundfile.read(path)
     samples = signal.resample_poly(samples, RATE, rate)
     samples = signal.sosfilt(signal.butter(4, [300, 3000], "bandpass", fs=RATE, output="sos"), samples)
