@@ -1,5 +1,6 @@
 """Streams 16-bit mono samples to a WAV file."""
 
+import os
 import struct
 import sys
 from array import array
@@ -15,6 +16,7 @@ MOST_SAMPLES = 12 * 3600 * SAMPLE_RATE
 """A WAV file counts its bytes in 32 bits."""
 
 _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
+_OTHER_FORMATS = (".flac", ".mp3", ".ogg", ".opus", ".m4a", ".aif", ".aiff", ".au")
 
 
 class WavWriter:
@@ -35,6 +37,8 @@ class WavWriter:
 @contextmanager
 def writing_wav(path: StrPath, rate: int = SAMPLE_RATE, expected: int | None = None) -> Iterator[WavWriter]:
     """An exception leaves `path` as it was. A pipe's header cannot be corrected, so it says `expected`."""
+    if os.fspath(path).lower().endswith(_OTHER_FORMATS):
+        raise InvalidValue(f"{display_name(path)}: only WAV is written, so end the name in .wav")
     expected = MOST_SAMPLES if expected is None else expected
     _check_length(path, expected, rate)
     with atomic_write(path, "wb") as file:

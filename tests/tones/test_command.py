@@ -89,6 +89,12 @@ def test_bad_input_gets_one_line_and_leaves_the_file(wav, arguments, message):
     assert message in stderr
 
 
+def test_a_wav_is_not_written_under_the_name_of_another_format(tmp_path):
+    status, _, stderr = run_getc("tone", "encode", "ctcss", "88.5", "-o", tmp_path / "tone.FLAC")
+    assert (status, list(tmp_path.iterdir())) == (2, [])
+    assert "only WAV is written" in stderr
+
+
 @pytest.mark.parametrize(
     ("typed", "read"), [("ctcss 88,5", "88.5"), ("dcs N023", "023"), ("motorola 98", "quick:98")]
 )
