@@ -29,10 +29,10 @@ def build_machine(
     if image_path is None:
         if bare:
             raise InvalidValue("--bare needs an IMAGE: the stub ROM runs only on the GETC")
-        _refuse({"--format": image_format, "--half": half}, "needs an IMAGE")
+        refuse_options({"--format": image_format, "--half": half}, "needs an IMAGE")
     elif bare:
         board_options = {"--freq": frequency, "--channel": channel, "--switches": switches}
-        _refuse(
+        refuse_options(
             board_options | {"--jumper": jumpers or None, "--profile": profile_path, "--watchdog": watchdog},
             "is for the GETC, and does not go with --bare",
         )
@@ -45,9 +45,9 @@ def build_machine(
     from getc.board.board import Board
     from getc.board.profile import Profile
 
-    _refuse({"--baud": baud, "--crystal": crystal}, "needs --bare: on the GETC it is fixed")
+    refuse_options({"--baud": baud, "--crystal": crystal}, "needs --bare: on the GETC it is fixed")
     if switches is not None:
-        _refuse(
+        refuse_options(
             {"--freq": frequency, "--channel": channel}, "does not go with --switches, which sets them all"
         )
     profile = Profile.load(profile_path)
@@ -58,7 +58,7 @@ def build_machine(
         frequency=frequency,
         channel=channel,
         switches=switches,
-        jumpers=_jumper_changes(jumpers or ()),
+        jumpers=jumper_changes(jumpers or ()),
         profile=profile,
         cpu=cpu,
         engine=engine,
@@ -67,13 +67,13 @@ def build_machine(
     )
 
 
-def _refuse(options: Mapping[str, object], reason: str) -> None:
+def refuse_options(options: Mapping[str, object], reason: str) -> None:
     for flag, value in options.items():
         if value is not None:
             raise InvalidValue(f"{flag} {reason}")
 
 
-def _jumper_changes(settings: Sequence[str]) -> dict[str, str]:
+def jumper_changes(settings: Sequence[str]) -> dict[str, str]:
     changes: dict[str, str] = {}
     for setting in settings:
         name, equals, place = (part.strip() for part in setting.partition("="))

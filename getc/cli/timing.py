@@ -88,15 +88,17 @@ def timing(
     from getc.board.timing import baseline
     from getc.board.timing.limits import parse_percent
     from getc.board.timing.measuring import Measurement
-    from getc.cli.building import _jumper_changes, _refuse, build_machine
+    from getc.cli.building import build_machine, jumper_changes, refuse_options
     from getc.cli.running import Runner
 
     if capture_path is None:
-        _refuse(
+        refuse_options(
             {"--signal": signals or None, "--side": side, "--sample-rate": sample_rate}, "needs --capture"
         )
     else:
-        _refuse({"--baseline": baseline_path, "--save-baseline": save_path}, "does not go with --capture")
+        refuse_options(
+            {"--baseline": baseline_path, "--save-baseline": save_path}, "does not go with --capture"
+        )
     if drift is not None and baseline_path is None:
         raise InvalidValue("--drift needs --baseline")
     drift_percent = baseline.DEFAULT_DRIFT_PERCENT if drift is None else parse_percent("--drift", drift)
@@ -135,7 +137,7 @@ def timing(
             frequency=frequency,
             channel=channel,
             switches=switches,
-            jumpers=_jumper_changes(jumpers or ()),
+            jumpers=jumper_changes(jumpers or ()),
             profile=cast("Board", board).profile,
             cpu=cpu,
             engine=engine,

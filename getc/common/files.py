@@ -54,7 +54,7 @@ def display_name(path: StrPath) -> str:
 
 
 @contextmanager
-def _reporting(action: str, path: StrPath) -> Iterator[None]:
+def reporting_errors(action: str, path: StrPath) -> Iterator[None]:
     checked_path(path)
     try:
         yield
@@ -69,7 +69,7 @@ def _reporting(action: str, path: StrPath) -> Iterator[None]:
 
 def read_bytes(path: StrPath, *, limit: int = MAX_INPUT_BYTES) -> bytes:
     """Return the contents of a file or pipe, refusing more than `limit` bytes."""
-    with _reporting("read", path), open(path, "rb", opener=_open_without_waiting) as file:
+    with reporting_errors("read", path), open(path, "rb", opener=_open_without_waiting) as file:
         status = os.fstat(file.fileno())
         if file.isatty():
             raise FileError(f"{display_name(path)}: cannot read: is a terminal, not a file")
@@ -116,7 +116,7 @@ class _Output(io.FileIO):
         self._path = path
 
     def write(self, data: "ReadableBuffer", /) -> int:
-        with _reporting("write", self._path):
+        with reporting_errors("write", self._path):
             return super().write(data)
 
 
@@ -136,7 +136,7 @@ def atomic_write(path: StrPath, mode: str = "w") -> AbstractContextManager[IO[An
 
 @contextmanager
 def _write(path: StrPath, mode: str) -> Iterator[IO[Any]]:
-    with _reporting("write", path):
+    with reporting_errors("write", path):
         descriptor = _open_stream(path)
     if descriptor is None:
         with _replacing(path) as descriptor, _file_object(descriptor, path, mode) as file:
@@ -171,12 +171,12 @@ def _replacing(path: StrPath) -> Iterator[int]:
     target = os.path.realpath(path)
     temporary = os.path.join(os.path.dirname(target), f".getc-{os.urandom(8).hex()}.tmp")
     try:
-        with _reporting("write", path):
+        with reporting_errors("write", path):
             permissions = _permissions_to_keep(target)
             flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
             descriptor = os.open(temporary, flags, 0o666 if permissions is None else 0o600)
         yield descriptor
-        with _reporting("write", path):
+        with reporting_errors("write", path):
             _flush_to_disk(temporary)
             if permissions is not None:
                 with suppress(PermissionError):  # FAT and some network drives have no permissions.
@@ -214,5 +214,5 @@ def _file_object(descriptor: int, path: StrPath, mode: str) -> Iterator[IO[Any]]
         with suppress(FileError, OSError):  # The first failure is the one to report.
             file.close()
         raise
-    with _reporting("write", path):
+    with reporting_errors("write", path):
         file.close()

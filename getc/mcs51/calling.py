@@ -77,7 +77,7 @@ def call(
             raise WaitInterrupted(f"while waiting for {name} to return: {stop}")
         if machine.registers["SP"] != sp:
             raise WaitInterrupted(f"{name} ran off the end of the code space, and did not return")
-        return CallResult(_read_result(machine, result), machine.cycles - start)
+        return CallResult(read_result(machine, result), machine.cycles - start)
 
 
 def _result_wanted(machine: "Machine", returns: str | Sequence[str]) -> CType | str | list[str]:
@@ -88,7 +88,7 @@ def _result_wanted(machine: "Machine", returns: str | Sequence[str]) -> CType | 
     return named_type(str(returns), void_too=True)
 
 
-def _read_result(machine: "Machine", result: CType | str | list[str]) -> Any:
+def read_result(machine: "Machine", result: CType | str | list[str]) -> Any:
     if isinstance(result, str):
         return machine.registers[result]
     if isinstance(result, list):

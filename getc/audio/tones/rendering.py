@@ -50,7 +50,7 @@ def render_blocks(
         phases = [phase + math.radians(segment.phase_step) for phase in carried]
         for start in range(0, count, _BLOCK_SAMPLES):
             times = np.arange(start, min(start + _BLOCK_SAMPLES, count)) / rate
-            wave = np.zeros(len(times)) if segment.word is None else _code_wave(segment.word, times)
+            wave = np.zeros(len(times)) if segment.word is None else code_wave(segment.word, times)
             for hz, phase in zip(segment.hz, phases, strict=True):
                 wave += np.sin(math.tau * hz * times + phase) / len(segment.hz)
             yield (wave * (peak * segment.level)).astype(np.float32)
@@ -79,7 +79,7 @@ def _checked(rate: int) -> int:
     return whole_number("the sample rate", rate, HIGHEST_RATE, LOWEST_RATE)
 
 
-def _code_wave(word: int, times: NDArray[np.float64]) -> NDArray[np.float64]:
+def code_wave(word: int, times: NDArray[np.float64]) -> NDArray[np.float64]:
     levels = np.array([1.0 if word >> bit & 1 else -1.0 for bit in range(dcs.WORD_BITS)])
     position = times * dcs.BITS_PER_SECOND
     edge = np.rint(position).astype(np.int64)

@@ -12,7 +12,7 @@ from getc.board.capture.sigrok import SigrokSource
 from getc.board.capture.source import Source, TextBlocks, Unreadable
 from getc.board.capture.vcd import VcdSource
 from getc.common.errors import FileError
-from getc.common.files import StrPath, _reporting, display_name
+from getc.common.files import StrPath, display_name, reporting_errors
 
 _VCD_KEYWORD = re.compile(rb"^[ \t]*\$(?:date|version|timescale|comment|scope|var)\b", re.MULTILINE)
 
@@ -20,7 +20,7 @@ _VCD_KEYWORD = re.compile(rb"^[ \t]*\$(?:date|version|timescale|comment|scope|va
 @contextmanager
 def open_capture(path: StrPath, sample_rate: float | None) -> Iterator[Source]:
     try:
-        with _reporting("read", path):
+        with reporting_errors("read", path):
             if not stat.S_ISREG(os.stat(path).st_mode):
                 raise Unreadable("cannot read: a capture must be a regular file")
             file = open(path, "rb")  # noqa: SIM115

@@ -10,7 +10,7 @@ from getc.debug.forward import Forward
 from getc.debug.places import as_board
 from getc.debug.session import Session
 from getc.debug.stack import Frame, frame_addresses, frames
-from getc.mcs51.calling import _read_result
+from getc.mcs51.calling import read_result
 
 command = Group("Running")
 
@@ -73,7 +73,7 @@ def finish(session: Session, text: str) -> Iterable[str]:
     yield from session.go_forward(lambda forward: forward.out_of(frame))
     has_returned = machine.pc == frame.return_address and machine.sfr["SP"] < frame.sp
     if has_returned and function and function.returns.size and not frame.is_interrupt:
-        value = _read_result(machine, function.returns)
+        value = read_result(machine, function.returns)
         yield f"{function.name} returned {code_views.value_text(value, '', function.returns)}"
 
 

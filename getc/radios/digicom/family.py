@@ -23,7 +23,7 @@ from getc.radios.prom_types import KINDS
 from getc.radios.proms import build_prom, read_prom
 from getc.radios.sheets.fields import AUTO
 from getc.radios.sheets.prom import Prom, encode
-from getc.radios.sheets.reading import _flattened
+from getc.radios.sheets.reading import flattened
 from getc.radios.simulation.members import pick_radio, read_event, read_name, read_radios
 from getc.radios.simulation.settings import read_settings
 from getc.radios.simulation.stage import Stage
@@ -45,7 +45,7 @@ def load_prom(path: StrPath) -> Prom:
 def _read_changes(value: Any) -> dict[str, object]:
     if not isinstance(value, Mapping):
         raise InvalidValue(f"expected a table of a sheet's keys, not {quoted(value)}")
-    return dict(_flattened({str(key): item for key, item in value.items()}, ()))
+    return dict(flattened({str(key): item for key, item in value.items()}, ()))
 
 
 def _personality(prom: Prom | None, changes: Mapping[str, object]) -> DigicomRadio:

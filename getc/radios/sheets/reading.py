@@ -33,7 +33,7 @@ def parse_sheet(text: str) -> tuple[object, dict[str, object]]:
     except ValueError as error:
         raise InvalidValue(f"not a sheet in TOML: {printable(str(error)[:200])}") from None
     values: dict[str, object] = {}
-    for key, value in _flattened(document, ()):
+    for key, value in flattened(document, ()):
         if key in values:
             raise InvalidValue(f"{quoted(key)} is given twice")
         values[key] = value
@@ -44,7 +44,7 @@ def parse_sheet(text: str) -> tuple[object, dict[str, object]]:
     return values.pop("type"), values
 
 
-def _flattened(table: Mapping[str, object], path: tuple[str, ...]) -> Iterator[tuple[str, object]]:
+def flattened(table: Mapping[str, object], path: tuple[str, ...]) -> Iterator[tuple[str, object]]:
     for typed, value in table.items():
         name = re.sub(r"[- ]", "_", typed.strip().lower())
         if path == ("raw",):
@@ -52,6 +52,6 @@ def _flattened(table: Mapping[str, object], path: tuple[str, ...]) -> Iterator[t
         elif name.isdigit():
             name = name.lstrip("0") or "0"
         if isinstance(value, Mapping) and len(path) < _DEEPEST_KEY:
-            yield from _flattened(value, (*path, name))
+            yield from flattened(value, (*path, name))
         else:
             yield ".".join((*path, name)), value

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from getc.audio.tones.rendering import _code_wave
+from getc.audio.tones.rendering import code_wave
 from getc.audio.wav import SAMPLE_RATE, writing_wav
 from getc.common.files import StrPath
 from getc.radios.simulation.records import Tone
@@ -42,6 +42,6 @@ def _blocks(tones: Iterable[Tone], count: int) -> Iterator["array[int]"]:
             if tone.word is None:
                 wave = np.sin(2 * np.pi * (tone.hz / SAMPLE_RATE * age + tone.phase))
             else:
-                wave = _code_wave(tone.word, age / SAMPLE_RATE)
+                wave = code_wave(tone.word, age / SAMPLE_RATE)
             mix[low - first : high - first] += tone.level * envelope * wave
         yield array("h", np.rint(np.clip(mix, -1, 1) * 32767).astype(np.int16).tobytes())
