@@ -95,7 +95,18 @@ def test_an_ascii_terminal_gets_an_ascii_drawing():
     assert "OPEN (off)   | # . . . # . # . |" in result.stdout
 
 
+def modules_loaded_by(argument):
+    program = f"import sys, getc.cli.main; getc.cli.main.main([{argument!r}]); print(*sys.modules)"
+    return set(python("-c", program).stdout.split())
+
+
 def test_start_up_imports_nothing_heavy():
-    loaded = set(python("-c", "import sys, getc.cli.main; print(*sys.modules)").stdout.split())
+    loaded = modules_loaded_by("--help")
     assert "getc.cli.disasm" in loaded
     assert not loaded & {"bincopy", "rich", "vcd", "getc.mcs51.disassembler"}
+
+
+def test_a_command_does_not_import_the_others():
+    loaded = modules_loaded_by("switches")
+    assert "getc.cli.switches" in loaded
+    assert "getc.cli.disasm" not in loaded
