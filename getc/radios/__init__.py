@@ -1,4 +1,4 @@
-"""The mobile radios' PROMs. `__all__` is the public interface."""
+"""The mobile radios' PROMs and models. `__all__` is the public interface."""
 
 from getc.radios.channel_lists import channels_csv
 from getc.radios.digicom.calls import CallPart, RingVerdict, line_tones, would_ring

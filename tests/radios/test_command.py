@@ -295,7 +295,7 @@ def test_the_walk_throughs_run_and_print_what_the_page_shows():
             assert line == "..." or line in result.stdout, result.stdout
 
 
-def test_the_page_names_the_whole_python_interface_for_proms():
-    text = (DOCS / "proms.md").read_text(encoding="utf-8")
-    names = [name for name in radios.__all__ if ".simulation." not in getattr(radios, name).__module__]
-    assert [name for name in names if f"`{name}" not in text] == []
+def test_the_docs_name_the_whole_python_interface_of_the_radios():
+    pages = ("proms.md", "radios.md", "mdx.md", "digicom.md")
+    text = "".join((DOCS / page).read_text(encoding="utf-8") for page in pages)
+    assert [name for name in radios.__all__ if f"`{name}" not in text] == []
