@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple, cast
 import typer
 
 from getc.board.stub import STUB_IMAGE
-from getc.cli.timing import refuse_overwriting
 from getc.common.errors import InvalidValue
-from getc.common.files import StrPath, same_file
+from getc.common.files import StrPath, refuse_overwriting, same_file
 from getc.common.text import quoted
 from getc.common.units import MAX_CYCLES
 

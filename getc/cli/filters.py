@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from getc.cli import options
-from getc.cli.timing import refuse_overwriting
+from getc.common.files import atomic_write, refuse_overwriting
 
 _TABLE_HZ = (75, 150, 300, 1000, 3000, 4800, 9600)
 
@@ -19,7 +19,6 @@ def filters(
     """Pass tones through the board's analog filters, and show their gain."""
     from getc.board.plot import plot_format
     from getc.board.profile import Profile
-    from getc.common.files import atomic_write
 
     profile = Profile.load(profile_path)
     if plot_path is not None:

@@ -8,7 +8,7 @@ import typer
 
 from getc.cli import options
 from getc.common.errors import InvalidValue
-from getc.common.files import display_name, same_file
+from getc.common.files import refuse_overwriting
 from getc.common.tables import text_table
 from getc.common.text import printable
 
@@ -83,8 +83,7 @@ def _write_call(radio: "DigicomRadio", line: int | None, prom_path: Path, wav_pa
 
     if line is None:
         raise InvalidValue("--wav writes one line's call, so it needs --line N")
-    if same_file(wav_path, prom_path):
-        raise InvalidValue(f"--wav {display_name(wav_path)} would overwrite the PROM")
+    refuse_overwriting("--wav", wav_path, {"PROM": prom_path})
     if not (parts := line_tones(radio, line)):
         raise InvalidValue(f"line {line} sends no tones")
     # A decoder needs silence to see that the last tone has ended.

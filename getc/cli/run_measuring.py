@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from getc.board.stub import STUB_IMAGE
 from getc.cli.run_reports import Plan, is_standard_output
 from getc.common.errors import InvalidValue
-from getc.common.files import atomic_write, display_name, same_file
+from getc.common.files import atomic_write, refuse_overwriting
 from getc.mcs51.machine import Machine
 
 if TYPE_CHECKING:
@@ -41,9 +41,7 @@ def measuring(
 
 def _check_lcov_path(path: str, plan: Plan) -> None:
     others = {"image": plan.image_path or STUB_IMAGE, "profile": plan.profile_path, "VCD file": plan.vcd_path}
-    for what, other in others.items():
-        if other and (path == other or same_file(path, other)):
-            raise InvalidValue(f"--lcov {display_name(path)} would overwrite the {what}")
+    refuse_overwriting("--lcov", path, others)
     if is_standard_output(path):
         raise InvalidValue("--lcov cannot write to standard output, which has the run's report")
 

@@ -13,7 +13,7 @@ from getc.cli.run_findings import findings_as_json, findings_as_text
 from getc.cli.running import Outcome, Runner
 from getc.cli.timeline import Timeline
 from getc.common.errors import InvalidValue
-from getc.common.files import display_name, same_file
+from getc.common.files import display_name, refuse_overwriting, same_file
 from getc.mcs51.events import Event
 from getc.mcs51.machine import Machine
 
@@ -76,9 +76,8 @@ def check_plan(plan: Plan) -> None:
         raise InvalidValue("--assumptions is for the GETC, and does not go with --bare")
     if plan.vcd_path is None:
         return
-    for what, path in (("image", plan.image_path or STUB_IMAGE), ("profile", plan.profile_path)):
-        if path and same_file(plan.vcd_path, path):
-            raise InvalidValue(f"--vcd {display_name(plan.vcd_path)} would overwrite the {what}")
+    inputs = {"image": plan.image_path or STUB_IMAGE, "profile": plan.profile_path}
+    refuse_overwriting("--vcd", plan.vcd_path, inputs)
     if (plan.bare or plan.as_json) and is_standard_output(plan.vcd_path):
         other = "--json" if plan.as_json else "--bare"
         raise InvalidValue(f"--vcd and {other} cannot both write to standard output")

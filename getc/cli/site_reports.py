@@ -15,7 +15,7 @@ from getc.cli.run_reports import STATUS_OF_STOP, is_standard_output, tell
 from getc.cli.running import Outcome, Runner
 from getc.cli.timeline import Timeline
 from getc.common.errors import InvalidValue
-from getc.common.files import StrPath, display_name, same_file
+from getc.common.files import StrPath, display_name, refuse_overwriting, same_file
 from getc.common.toml_table import at_place
 from getc.mcs51.events import Event, Stop
 from getc.scenario.actions import read_time
@@ -100,9 +100,7 @@ def _check_outputs(site: Site, plan: SitePlan) -> None:
     for flag, path in plan.outputs.items():
         if plan.as_json and is_standard_output(path):
             raise InvalidValue(f"{flag} and --json cannot both write to standard output")
-        for what, other in others.items():
-            if other and same_file(path, other):
-                raise InvalidValue(f"{flag} {display_name(path)} would overwrite the {what}")
+        refuse_overwriting(flag, path, others)
         if not same_file(path, os.devnull):
             others[f"file of {flag}"] = path
 

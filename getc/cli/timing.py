@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
@@ -13,7 +13,7 @@ import typer
 from getc.board.stub import STUB_IMAGE
 from getc.cli import options
 from getc.common.errors import InvalidValue
-from getc.common.files import StrPath, display_name, same_file
+from getc.common.files import display_name, refuse_overwriting, same_file
 from getc.common.text import quoted
 
 if TYPE_CHECKING:
@@ -178,12 +178,6 @@ def plotting_if_wanted(machine: "Machine", path: str | None, plan: "Plan") -> Ab
     refuse_overwriting("--plot", path, others)
     rom = display_name(plan.image_path.name) if plan.image_path else "our stub ROM"
     return plotting(machine, path, f"{f'Bare {machine.cpu}' if plan.bare else 'GETC'} with {rom}")
-
-
-def refuse_overwriting(flag: str, output: StrPath, others: Mapping[str, StrPath | None]) -> None:
-    for what, path in others.items():
-        if path and same_file(output, path):
-            raise InvalidValue(f"{flag} {display_name(output)} would overwrite the {what}")
 
 
 def _tolerance_changes(settings: Sequence[str]) -> dict[str, str]:

@@ -6,7 +6,7 @@ import os
 import re
 import select
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import IO, TYPE_CHECKING, Any, BinaryIO, Literal, TextIO, overload
 
@@ -26,6 +26,7 @@ __all__ = [
     "display_name",
     "read_bytes",
     "read_text",
+    "refuse_overwriting",
     "same_file",
 ]
 
@@ -106,6 +107,12 @@ def same_file(a: StrPath, b: StrPath) -> bool:
             return os.path.realpath(a) == os.path.realpath(b)
     except ValueError:
         return False
+
+
+def refuse_overwriting(flag: str, output: StrPath, others: Mapping[str, StrPath | None]) -> None:
+    for what, path in others.items():
+        if path and same_file(output, path):
+            raise InvalidValue(f"{flag} {display_name(output)} would overwrite the {what}")
 
 
 class _Output(io.FileIO):
