@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING, Literal
 if TYPE_CHECKING:
     from getc.board.profile import Profile
 
-PROM_SIZE = 0x8000  # U2, in code space
-
 RAM = range(0x0800)
 RF_MODEM = range(0xA080, 0xA083)
 LINE_MODEM = range(0xA100, 0xA103)

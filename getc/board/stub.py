@@ -3,7 +3,6 @@
 from pathlib import Path
 
 STUB_IMAGE = Path(__file__).with_name("rom") / "stub.hex"
-STUB_SYMBOLS = STUB_IMAGE.with_suffix(".map")
 
 _INSTALLED_SOURCE = STUB_IMAGE.with_name("source")
 STUB_SOURCE = (

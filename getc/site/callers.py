@@ -9,8 +9,6 @@ from getc.edacs.codewords import FRAME_BITS
 from getc.edacs.messages import BUSY, QUEUED
 from getc.site.calls import Call, Outcome
 from getc.site.formats import (
-    LOW_SPEED_BIT_CYCLES,
-    LOW_SPEED_BITS,
     REPEATER_CODE,
     TRANSMISSION_TRUNKED,
     Burst,
@@ -39,7 +37,6 @@ _REPEATER_TIME = ms(800)
 _CONSOLE_KEY_PERIOD = ms(600)
 _REMOTE_KEY_PERIOD = ms(150)
 _AUDIO_TIME = ms(300)
-_LOW_SPEED_WORD = LOW_SPEED_BITS * LOW_SPEED_BIT_CYCLES
 
 Phase = Literal[
     "waiting", "requested", "queued", "confirming", "keying", "opening", "talking", "unkeying", "done"
